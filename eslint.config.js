@@ -1,0 +1,52 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// A folder may import from its own layer and the ones below it.
+const layers = [
+  ['cli', 'server', 'demo'],
+  ['sign-in', 'account', 'console', 'api'],
+  ['oidc'],
+  ['web'],
+  ['directory', 'credentials', 'access', 'requests', 'roster'],
+  ['audit', 'mail', 'outbox', 'keys'],
+  ['store'],
+  ['rules'],
+  ['kernel'],
+];
+
+const layering = layers.slice(1).map((folders, index) => ({
+  files: folders.map((folder) => `src/${folder}/**`),
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^(\\.\\./)+(${layers
+              .slice(0, index + 1)
+              .flat()
+              .join('|')})/`,
+            message: 'Imports point down the layers only.',
+          },
+        ],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['dist', 'data', 'demo-data'] },
+  js.configs.recommended,
+  { ignores: ['public/**'], languageOptions: { globals: globals.node } },
+  { files: ['public/**', 'test/browser/**'], languageOptions: { globals: globals.browser } },
+  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/no-non-null-assertion': 'error' },
+  },
+  layering,
+);
