@@ -1,0 +1,45 @@
+# The policy in force unless the file named by CRCC_CONFIG overrides a value.
+
+portal:
+  password: { minLength: 8, maxLength: 128, minUppercase: 2, minAlphanumeric: 4, minSpecial: 0, allowWhitespace: true }
+  expiryDays: 30
+  warningDays: 5
+  assignedKeyDays: 30
+  maxFailures: 3
+
+terminal:
+  password: { minLength: 8, maxLength: 8, minUppercase: 2, minAlphanumeric: 4, minSpecial: 2, allowWhitespace: false }
+  expiryDays: 30
+  warningDays: 5
+  assignedKeyDays: 30
+  maxFailures: 3
+
+code:
+  digits: 6
+  minutes: 5
+  maxWrongPerSignIn: 3
+  maxWrongInARow: 10
+  resendSeconds: 30
+
+recovery:
+  minutes: 15
+  mailsPerHour: 5
+
+signIn:
+  idleMinutes: 30
+  maxHours: 12
+  stepMinutes: 15
+
+tokens:
+  accessSeconds: 300
+
+directory:
+  fourEyes: false
+  memberPermissions: [operations:manage, operations:read, operations:reconcile]
+  agentPermissions: [third_parties:query]
+
+limits:
+  formBytes: 65536
+  failedSignInsPerMinute: 60
+  hashQueue: 256
+  refusalMilliseconds: 250

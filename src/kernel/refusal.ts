@@ -1,0 +1,63 @@
+import { text, type Text } from './text.js';
+
+export const refusalStatus = {
+  invalid: 400,
+  unauthenticated: 401,
+  forbidden: 403,
+  not_found: 404,
+  conflict: 409,
+  too_large: 413,
+  too_many: 429,
+  busy: 503,
+} as const;
+
+export type RefusalKind = keyof typeof refusalStatus;
+
+export interface Issue {
+  /** Dotted path of the field at fault, such as `segments.0.startsOn`. */
+  path: string;
+  message: Text;
+}
+
+/** An expected "no", safe to show to whoever asked. Its `code` is stable; any other error is a fault. */
+export class Refusal extends Error {
+  readonly issues: Issue[];
+  readonly retryAfterSeconds: number | undefined;
+
+  constructor(
+    readonly kind: RefusalKind,
+    readonly code: string,
+    readonly text: Text,
+    details: { issues?: Issue[]; retryAfterSeconds?: number } = {},
+  ) {
+    super(text.en);
+    this.issues = details.issues ?? [];
+    this.retryAfterSeconds = details.retryAfterSeconds;
+  }
+}
+
+export const invalidFields = (issues: Issue[]): Refusal =>
+  new Refusal('invalid', 'invalid_input', text('Revise los datos señalados.', 'Check the marked fields.'), { issues });
+
+export const invalidField = (path: string, message: Text): Refusal => invalidFields([{ path, message }]);
+
+export const busy = (): Refusal =>
+  new Refusal(
+    'busy',
+    'busy',
+    text(
+      'El servicio está ocupado. Intente de nuevo en unos segundos.',
+      'The service is busy. Try again in a few seconds.',
+    ),
+    { retryAfterSeconds: 2 },
+  );
+
+/** Stops the start, naming the setting to mend. */
+export class BadSetting extends Error {
+  constructor(
+    readonly setting: string,
+    problem: string,
+  ) {
+    super(`${setting}: ${problem}`);
+  }
+}

@@ -1,0 +1,95 @@
+import type { Day } from './calendar.js';
+import type { ProfileFunction } from './roles.js';
+
+export const CLEARING_HOUSE = 'CRCC';
+
+export type EntityType =
+  'member' | 'payment_agent' | 'custody_agent' | 'payment_custody_agent' | 'authority' | 'clearing_house';
+
+export const entityStatuses = ['T', 'A', 'S', 'B'] as const;
+export type EntityStatus = (typeof entityStatuses)[number];
+
+export const memberships = ['general', 'individual', 'non_clearing'] as const;
+
+export interface Participation {
+  code: string;
+  startsOn: Day;
+  /** The general clearing member of a non-clearing member. */
+  clearingMember?: string;
+  /** The first day outside the segment. */
+  withdrawnOn?: Day;
+}
+
+/** While an agent withdraws it keeps only what the plan lists; after `endsOn`, nothing. */
+export interface WithdrawalPlan {
+  kind: 'temporary' | 'permanent';
+  startsOn: Day;
+  endsOn: Day;
+  logins: string[];
+  applications: string[];
+  permissions: string[];
+  approvals: { party: 'account_holders' | 'clearing_members' | 'manager'; reference: string; on: Day }[];
+}
+
+export interface Entity {
+  /** The entity's code. */
+  id: string;
+  type: EntityType;
+  name: string;
+  shortName: string;
+  nit: string;
+  language: string;
+  /** As last set by the Cámara. `statusOn` adds the effect of dates. */
+  status: EntityStatus;
+  registeredOn?: Day;
+  membership?: (typeof memberships)[number];
+  codes?: Partial<Record<'bvc' | 'deceval' | 'dcv' | 'sfc' | 'cud' | 'cudPortfolio', string>>;
+  segments: Participation[];
+  usdCollateral?: boolean;
+  correspondentBank?: Record<'name' | 'nit' | 'city' | 'address' | 'account' | 'swift' | 'aba', string>;
+  /** Where its people may use the Portal from. Empty means anywhere. */
+  networks: string[];
+  /** Pairs that one person may not hold. Left out, any two different functions conflict. */
+  conflicts?: [ProfileFunction, ProfileFunction][];
+  withdrawalPlan?: WithdrawalPlan;
+  /** Raised to end every sign-in and machine token issued so far. */
+  epoch: number;
+  revision: number;
+}
+
+const CODE_PATTERNS: [RegExp, EntityType][] = [
+  [/^CRCC$/, 'clearing_house'],
+  [/^M\d{3}$/, 'member'],
+  [/^P[A-Z\d]{3}$/, 'payment_agent'],
+  [/^C[A-Z\d]{3}$/, 'custody_agent'],
+  [/^T[A-Z\d]{3}$/, 'payment_custody_agent'],
+  [/^E[A-Z\d]{3}$/, 'authority'],
+];
+
+/** Articles 1.2.5.7 and 1.2.5.8: the code tells the kind. */
+export const entityTypeOf = (code: string): EntityType | undefined =>
+  CODE_PATTERNS.find(([pattern]) => pattern.test(code))?.[1];
+
+export const isAgent = (type: EntityType): boolean => type.endsWith('_agent');
+
+/** Derived from dates on every read, so a dated change holds even if no server ran on its day. */
+export function statusOn(entity: Entity, day: Day): EntityStatus {
+  const plan = entity.withdrawalPlan;
+  if (entity.status === 'B') return 'B';
+  if (plan && day > plan.endsOn) return plan.kind === 'permanent' ? 'B' : 'S';
+  if (entity.status === 'T' && entity.segments.some((segment) => hasStarted(segment, day))) return 'A';
+  return entity.status;
+}
+
+const hasStarted = ({ startsOn, withdrawnOn }: Participation, day: Day): boolean =>
+  startsOn <= day && (withdrawnOn === undefined || withdrawnOn > startsOn);
+
+export function activeSegments(entity: Entity, day: Day): string[] {
+  if (statusOn(entity, day) !== 'A') return [];
+  return entity.segments
+    .filter(({ startsOn, withdrawnOn }) => startsOn <= day && (withdrawnOn === undefined || day < withdrawnOn))
+    .map(({ code }) => code);
+}
+
+export const planInForce = (entity: Entity, day: Day): WithdrawalPlan | undefined =>
+  entity.withdrawalPlan && entity.withdrawalPlan.startsOn <= day ? entity.withdrawalPlan : undefined;

@@ -1,0 +1,60 @@
+import { z } from 'zod';
+
+const count = (min: number, max: number) => z.int().min(min).max(max);
+
+const composition = z
+  .strictObject({
+    minLength: count(8, 128),
+    maxLength: count(8, 1024),
+    minUppercase: count(0, 64),
+    minAlphanumeric: count(0, 64),
+    minSpecial: count(0, 64),
+    allowWhitespace: z.boolean(),
+  })
+  .refine(
+    (rule) =>
+      rule.maxLength >= Math.max(rule.minLength, Math.max(rule.minUppercase, rule.minAlphanumeric) + rule.minSpecial),
+    { path: ['maxLength'], error: 'is too small for the minimums beside it' },
+  );
+
+const keyPolicy = z.strictObject({
+  password: composition,
+  expiryDays: count(1, 3650),
+  warningDays: count(0, 365),
+  assignedKeyDays: count(1, 365),
+  maxFailures: count(1, 100),
+});
+
+export const policySchema = z.strictObject({
+  portal: keyPolicy,
+  terminal: keyPolicy,
+  code: z.strictObject({
+    digits: count(6, 8),
+    minutes: count(1, 10),
+    maxWrongPerSignIn: count(1, 10),
+    maxWrongInARow: count(1, 100),
+    resendSeconds: count(1, 600),
+  }),
+  recovery: z.strictObject({ minutes: count(1, 1440), mailsPerHour: count(1, 100) }),
+  signIn: z.strictObject({ idleMinutes: count(1, 1440), maxHours: count(1, 720), stepMinutes: count(1, 60) }),
+  tokens: z.strictObject({ accessSeconds: count(10, 3600) }),
+  directory: z.strictObject({
+    fourEyes: z.boolean(),
+    memberPermissions: z.array(z.string()),
+    agentPermissions: z.array(z.string()),
+  }),
+  limits: z.strictObject({
+    formBytes: count(4096, 10_485_760),
+    failedSignInsPerMinute: count(1, 10_000),
+    hashQueue: count(1, 1000),
+    refusalMilliseconds: count(0, 5000),
+  }),
+});
+
+export type Policy = z.infer<typeof policySchema>;
+export type KeyPolicy = Policy['portal'];
+export type Composition = KeyPolicy['password'];
+
+/** The two ways in of article 1.2.5.7. */
+export const waysIn = ['portal', 'terminal'] as const;
+export type WayIn = (typeof waysIn)[number];
