@@ -1,0 +1,55 @@
+/** Where a row stands in one index. An empty `sort` marks the index as unique. */
+export interface Entry {
+  keys: string[];
+  sort: string;
+}
+
+export interface Row {
+  collection: string;
+  id: string;
+  version: number;
+  /** JSON, opaque to the back end. */
+  body: string;
+  expiresAt: number | null;
+  entries: Record<string, Entry>;
+}
+
+export type StoredRow = Pick<Row, 'id' | 'version' | 'body' | 'expiresAt'>;
+
+/** Rows under one key of an index, with `from <= sort < to`. */
+export interface Range {
+  collection: string;
+  index: string;
+  key: string;
+  from: string;
+  to: string;
+  descending: boolean;
+  limit: number;
+}
+
+/** Sorts after every character that an index holds, in UTF-8 and UTF-16 order alike. */
+export const END_OF_RANGE = '\u{10ffff}';
+
+export class DuplicateKey extends Error {
+  constructor(readonly collection: string) {
+    super(`a record of ${collection} already has that id or unique key`);
+  }
+}
+
+/**
+ * What a database must do. Every write is durable when it resolves, and atomic together with its
+ * `companions`: new rows, in any collection, that must exist if and only if the write took effect.
+ */
+export interface Backend {
+  get(collection: string, id: string): Promise<StoredRow | undefined>;
+  /** Rejects with `DuplicateKey` if the id or a unique key is taken. */
+  insert(row: Row, companions: Row[]): Promise<void>;
+  /** False if the stored version is not `expectedVersion`. Rejects with `DuplicateKey` if a unique key is taken. */
+  update(row: Row, expectedVersion: number, companions: Row[]): Promise<boolean>;
+  /** False if the stored version is not `expectedVersion`. */
+  delete(collection: string, id: string, expectedVersion: number, companions: Row[]): Promise<boolean>;
+  page(range: Range): Promise<(StoredRow & { sort: string })[]>;
+  /** Finishes writes that a crash interrupted and deletes up to `limit` expired rows. Returns how many it deleted. */
+  sweep(now: number, limit: number): Promise<number>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,16 @@
+import type { Row } from './backend.js';
+
+export type IndexLine = [index: string, key: string, sort: string];
+
+function linesMissingFrom(other: Row['entries'], entries: Row['entries']): IndexLine[] {
+  return Object.entries(entries).flatMap(([index, { keys, sort }]) => {
+    const kept = other[index]?.sort === sort ? other[index].keys : [];
+    return keys.filter((key) => !kept.includes(key)).map((key): IndexLine => [index, key, sort]);
+  });
+}
+
+/** For back ends that keep indexes in a table: most updates change few of a row's lines, or none. */
+export const diffEntries = (before: Row['entries'], after: Row['entries']) => ({
+  removed: linesMissingFrom(after, before),
+  added: linesMissingFrom(before, after),
+});

@@ -1,0 +1,186 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { dirname } from 'node:path';
+import Database from 'better-sqlite3';
+import { DuplicateKey, type Backend, type Range, type Row, type StoredRow } from './backend.js';
+import { diffEntries } from './entry-diff.js';
+
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS records (
+    number INTEGER PRIMARY KEY, collection TEXT NOT NULL, id TEXT NOT NULL, version INTEGER NOT NULL,
+    expires_at INTEGER, body TEXT NOT NULL, entries TEXT NOT NULL, UNIQUE (collection, id)
+  ) STRICT;
+  CREATE INDEX IF NOT EXISTS records_expiry ON records (expires_at) WHERE expires_at IS NOT NULL;
+  CREATE TABLE IF NOT EXISTS entries (
+    collection TEXT NOT NULL, name TEXT NOT NULL, key TEXT NOT NULL, sort TEXT NOT NULL, record INTEGER NOT NULL,
+    PRIMARY KEY (collection, name, key, sort)
+  ) STRICT, WITHOUT ROWID;
+`;
+
+interface Located {
+  number: number;
+  collection: string;
+  entries: string;
+}
+
+interface QueuedWrite {
+  run: () => unknown;
+  resolve: (result: never) => void;
+  reject: (error: unknown) => void;
+}
+
+function prepareStatements(db: Database.Database) {
+  const page = (direction: string) =>
+    db.prepare<[Range], StoredRow & { sort: string }>(`
+      SELECT r.id, r.version, r.body, r.expires_at AS expiresAt, e.sort
+      FROM entries e CROSS JOIN records r ON r.number = e.record
+      WHERE e.collection = @collection AND e.name = @index AND e.key = @key AND e.sort >= @from AND e.sort < @to
+      ORDER BY e.sort ${direction} LIMIT @limit`);
+  return {
+    ascending: page('ASC'),
+    descending: page('DESC'),
+    get: db.prepare<[string, string], StoredRow>(
+      'SELECT id, version, body, expires_at AS expiresAt FROM records WHERE collection = ? AND id = ?',
+    ),
+    locate: db.prepare<[string, string, number], Located>(
+      'SELECT number, collection, entries FROM records WHERE collection = ? AND id = ? AND version = ?',
+    ),
+    expired: db.prepare<[number, number], Located>(
+      'SELECT number, collection, entries FROM records WHERE expires_at <= ? LIMIT ?',
+    ),
+    insert: db.prepare(
+      'INSERT INTO records (collection, id, version, expires_at, body, entries) VALUES (?, ?, ?, ?, ?, ?)',
+    ),
+    update: db.prepare('UPDATE records SET version = ?, expires_at = ?, body = ?, entries = ? WHERE number = ?'),
+    delete: db.prepare('DELETE FROM records WHERE number = ?'),
+    addEntry: db.prepare('INSERT INTO entries VALUES (?, ?, ?, ?, ?)'),
+    removeEntry: db.prepare('DELETE FROM entries WHERE collection = ? AND name = ? AND key = ? AND sort = ?'),
+  };
+}
+
+/** One file in WAL mode. Writes queued in one turn of the event loop share one commit, and so one sync to disk. */
+export class SqliteBackend implements Backend {
+  readonly #db: Database.Database;
+  readonly #sql: ReturnType<typeof prepareStatements>;
+  readonly #atomically: Database.Transaction<(work: () => unknown) => unknown>;
+  #queue: QueuedWrite[] = [];
+
+  constructor(file: string) {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    try {
+      closeSync(openSync(file, 'wx', 0o600));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    }
+    this.#db = new Database(file, { timeout: 10_000 });
+    this.#db.pragma('journal_mode = WAL');
+    this.#db.pragma('synchronous = FULL');
+    this.#db.exec(SCHEMA);
+    this.#sql = prepareStatements(this.#db);
+    this.#atomically = this.#db.transaction((work: () => unknown) => work());
+  }
+
+  get(collection: string, id: string): Promise<StoredRow | undefined> {
+    return new Promise((resolve) => resolve(this.#sql.get.get(collection, id)));
+  }
+
+  page(range: Range): Promise<(StoredRow & { sort: string })[]> {
+    return new Promise((resolve) => resolve(this.#sql[range.descending ? 'descending' : 'ascending'].all(range)));
+  }
+
+  insert(row: Row, companions: Row[]): Promise<void> {
+    return this.#write(row.collection, () => this.#insert([row, ...companions]));
+  }
+
+  update(row: Row, expectedVersion: number, companions: Row[]): Promise<boolean> {
+    return this.#write(row.collection, () => {
+      const stored = this.#sql.locate.get(row.collection, row.id, expectedVersion);
+      if (!stored) return false;
+      const entries = JSON.stringify(row.entries);
+      this.#sql.update.run(row.version, row.expiresAt, row.body, entries, stored.number);
+      if (entries !== stored.entries) this.#reindex(stored, row.entries);
+      this.#insert(companions);
+      return true;
+    });
+  }
+
+  delete(collection: string, id: string, expectedVersion: number, companions: Row[]): Promise<boolean> {
+    return this.#write(collection, () => {
+      const stored = this.#sql.locate.get(collection, id, expectedVersion);
+      if (!stored) return false;
+      this.#delete(stored);
+      this.#insert(companions);
+      return true;
+    });
+  }
+
+  sweep(now: number, limit: number): Promise<number> {
+    return this.#write('', () => {
+      const expired = this.#sql.expired.all(now, limit);
+      for (const stored of expired) this.#delete(stored);
+      return expired.length;
+    });
+  }
+
+  close(): Promise<void> {
+    this.#commit();
+    this.#db.close();
+    return Promise.resolve();
+  }
+
+  #insert(rows: Row[]): void {
+    for (const { collection, id, version, expiresAt, body, entries } of rows) {
+      const { lastInsertRowid } = this.#sql.insert.run(
+        collection,
+        id,
+        version,
+        expiresAt,
+        body,
+        JSON.stringify(entries),
+      );
+      this.#reindex({ number: Number(lastInsertRowid), collection, entries: '{}' }, entries);
+    }
+  }
+
+  #delete(stored: Located): void {
+    this.#reindex(stored, {});
+    this.#sql.delete.run(stored.number);
+  }
+
+  #reindex(stored: Located, entries: Row['entries']): void {
+    const { removed, added } = diffEntries(JSON.parse(stored.entries) as Row['entries'], entries);
+    for (const line of removed) this.#sql.removeEntry.run(stored.collection, ...line);
+    for (const line of added) this.#sql.addEntry.run(stored.collection, ...line, stored.number);
+  }
+
+  #write<Result>(collection: string, work: () => Result): Promise<Result> {
+    // Within the batch this is a savepoint: a duplicate undoes its own write and no other.
+    const run = () => {
+      try {
+        return this.#atomically(work);
+      } catch (error) {
+        const duplicate = error instanceof Database.SqliteError && /_(UNIQUE|PRIMARYKEY)$/.test(error.code);
+        if (duplicate) return new DuplicateKey(collection);
+        throw error;
+      }
+    };
+    return new Promise((resolve, reject) => {
+      if (this.#queue.push({ run, resolve, reject }) === 1) setImmediate(() => this.#commit());
+    });
+  }
+
+  #commit(): void {
+    const batch = this.#queue;
+    this.#queue = [];
+    if (batch.length === 0) return;
+    try {
+      const results = this.#atomically.immediate(() => batch.map((write) => write.run())) as unknown[];
+      batch.forEach(({ resolve, reject }, position) => {
+        const result = results[position];
+        if (result instanceof DuplicateKey) reject(result);
+        else resolve(result as never);
+      });
+    } catch (error) {
+      for (const { reject } of batch) reject(error);
+    }
+  }
+}

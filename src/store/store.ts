@@ -1,0 +1,189 @@
+import type { Clock } from '../kernel/clock.js';
+import { busy } from '../kernel/refusal.js';
+import { Turns } from '../kernel/turns.js';
+import { DuplicateKey, END_OF_RANGE, type Backend, type Row, type StoredRow } from './backend.js';
+import { newRow, toRow, type Collection, type Companion, type Identified } from './collection.js';
+import { RehearsalBackend } from './rehearsal.js';
+
+export interface Decision<Doc, Result> {
+  save?: Doc;
+  remove?: boolean;
+  /** Stored together with the change, or on their own if there is none. */
+  with?: Companion[];
+  result: Result;
+}
+
+/** `prefix`, `from` (inclusive) and `to` (exclusive) bound the index's order. */
+export interface Query {
+  key: string;
+  prefix?: string;
+  from?: string;
+  to?: string;
+  descending?: boolean;
+  cursor?: string;
+  limit?: number;
+}
+
+export interface Page<Doc> {
+  items: Doc[];
+  /** Pass it as `cursor` to go on. Absent on the last page. */
+  next?: string;
+}
+
+const MAX_RACES = 100;
+const SCAN_PAGE = 500;
+
+const greatest = (bounds: (string | undefined)[]) => bounds.reduce<string>((a, b) => (b && b > a ? b : a), '');
+const least = (bounds: (string | undefined)[]) =>
+  bounds.reduce<string>((a, b) => (b !== undefined && b < a ? b : a), END_OF_RANGE);
+
+/** Typed records over any back end. */
+export class Store {
+  readonly #changes = new Turns();
+  readonly #listeners = new Map<string, (id: string) => void>();
+
+  constructor(
+    readonly backend: Backend,
+    private readonly clock: Clock,
+  ) {}
+
+  async get<Doc extends Identified>(collection: Collection<Doc>, id: string): Promise<Doc | undefined> {
+    return this.#live<Doc>(await this.backend.get(collection.name, id));
+  }
+
+  /** By a unique index. */
+  async find<Doc extends Identified>(collection: Collection<Doc>, index: string, key: string) {
+    const [row] = await this.#range(collection, index, { key }, 1);
+    return this.#live<Doc>(row);
+  }
+
+  /** Rejects with `DuplicateKey` if the id or a unique key is taken. */
+  async insert<Doc extends Identified>(collection: Collection<Doc>, doc: Doc, companions: Companion[] = []) {
+    await this.add(newRow(collection, doc), ...companions);
+  }
+
+  /** Stores new records, all or none. */
+  async add(...rows: Companion[]): Promise<void> {
+    const [first, ...others] = rows;
+    if (!first) return;
+    await this.backend.insert(first, others);
+    this.#announce(rows);
+  }
+
+  /**
+   * Reads a record, lets `decide` say what becomes of it, and writes that only if nobody else wrote meanwhile.
+   * Otherwise it decides again, so `decide` must have no other effect. If it throws, nothing is written.
+   */
+  change<Doc extends Identified, Result>(
+    collection: Collection<Doc>,
+    id: string,
+    decide: (current: Doc | undefined) => Decision<Doc, Result> | Promise<Decision<Doc, Result>>,
+  ): Promise<Result> {
+    // Taking turns only spares retries; the version check is what holds across processes.
+    return this.#changes.take(`${collection.name}/${id}`, async () => {
+      for (let race = 0; race < MAX_RACES; race += 1) {
+        const stored = await this.backend.get(collection.name, id);
+        const decision = await decide(this.#live<Doc>(stored));
+        if (await this.#carryOut(collection, id, stored, decision)) return decision.result;
+      }
+      throw busy();
+    });
+  }
+
+  /** `change` for a record that exists: `revise` returns nothing to leave it alone. Resolves to whether it wrote. */
+  revise<Doc extends Identified>(
+    collection: Collection<Doc>,
+    id: string,
+    revise: (current: Doc) => Omit<Decision<Doc, never>, 'result'> | undefined,
+  ): Promise<boolean> {
+    return this.change(collection, id, (current) => {
+      const decision = current && revise(current);
+      return { ...decision, result: decision !== undefined };
+    });
+  }
+
+  async page<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query): Promise<Page<Doc>> {
+    const limit = query.limit ?? 50;
+    const rows = await this.#range(collection, index, query, limit + 1);
+    const shown = rows.slice(0, limit);
+    const last = rows.length > limit ? shown.at(-1) : undefined;
+    const items = shown.map((row) => this.#live<Doc>(row)).filter((doc) => doc !== undefined);
+    return last ? { items, next: Buffer.from(last.sort).toString('base64url') } : { items };
+  }
+
+  /** Every record of a query, a page at a time. */
+  async *scan<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query): AsyncGenerator<Doc> {
+    let { cursor } = query;
+    do {
+      const page = await this.page(collection, index, { limit: SCAN_PAGE, ...query, cursor });
+      yield* page.items;
+      cursor = page.next;
+    } while (cursor);
+  }
+
+  /** For queries known to be short. */
+  async list<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query): Promise<Doc[]> {
+    const docs: Doc[] = [];
+    for await (const doc of this.scan(collection, index, query)) docs.push(doc);
+    return docs;
+  }
+
+  /** Tells `listener` of records that this process adds to a collection, so that it need not wait for a poll. */
+  onAdded(collection: { name: string }, listener: (id: string) => void): void {
+    this.#listeners.set(collection.name, listener);
+  }
+
+  /** A store that reads through to this one and keeps its own writes in memory: a dry run. */
+  rehearsal(): Store {
+    return new Store(new RehearsalBackend(this.backend), this.clock);
+  }
+
+  #live<Doc>(row: StoredRow | undefined): Doc | undefined {
+    if (!row || (row.expiresAt !== null && row.expiresAt <= this.clock.now())) return undefined;
+    return JSON.parse(row.body) as Doc;
+  }
+
+  #range<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query, limit: number) {
+    if (!collection.indexes?.[index]) throw new Error(`${collection.name} declares no index named ${index}`);
+    const { key, prefix, descending = false } = query;
+    const seen = query.cursor ? Buffer.from(query.cursor, 'base64url').toString() : undefined;
+    return this.backend.page({
+      collection: collection.name,
+      index,
+      key,
+      from: greatest([query.from, prefix, seen && !descending ? `${seen}\x01` : undefined]),
+      to: least([query.to, prefix ? prefix + END_OF_RANGE : undefined, descending ? seen : undefined]),
+      descending,
+      limit,
+    });
+  }
+
+  async #carryOut<Doc extends Identified>(
+    collection: Collection<Doc>,
+    id: string,
+    stored: StoredRow | undefined,
+    { save, remove, with: companions = [] }: Decision<Doc, unknown>,
+  ): Promise<boolean> {
+    if (stored && (save || remove)) {
+      const written = save
+        ? await this.backend.update(toRow(collection, save, stored.version + 1), stored.version, companions)
+        : await this.backend.delete(collection.name, id, stored.version, companions);
+      if (written) this.#announce(companions);
+      return written;
+    }
+    try {
+      await this.add(...(save ? [newRow(collection, save)] : []), ...companions);
+      return true;
+    } catch (error) {
+      if (!save || !(error instanceof DuplicateKey)) throw error;
+      // Without a unique index only the id can have been taken, even if that record is already gone again.
+      const hasUniqueIndex = Object.values(collection.indexes ?? {}).some((index) => 'unique' in index);
+      if (!hasUniqueIndex || (await this.backend.get(collection.name, id))) return false;
+      throw error;
+    }
+  }
+
+  #announce(rows: Row[]): void {
+    for (const row of rows) this.#listeners.get(row.collection)?.(row.id);
+  }
+}
