@@ -1,0 +1,56 @@
+import type { Core } from '../core.js';
+import { timeOrderedId } from '../kernel/ids.js';
+import type { Principal } from '../rules/principal.js';
+import { newRow, type Collection, type Companion } from '../store/collection.js';
+import type { Actor } from './actor.js';
+
+/** What happened. It never holds a password, code, link or token. */
+export interface Happening {
+  /** `noun.verb`, such as `user.created`. */
+  kind: string;
+  /** Success when left out. */
+  outcome?: 'success' | 'failure';
+  reason?: string;
+  /** The entity whose record this is. */
+  entity?: string;
+  subject?: { type: string; id: string; name?: string };
+  before?: object;
+  after?: object;
+  details?: object;
+}
+
+export interface AuditEvent extends Happening {
+  id: string;
+  time: string;
+  outcome: 'success' | 'failure';
+  actor: Omit<Actor, 'address' | 'application' | 'signIn'>;
+  address?: string;
+  application?: string;
+  signIn?: string;
+}
+
+export interface AuditRecord {
+  id: string;
+  event: AuditEvent;
+}
+
+export const auditRecords: Collection<AuditRecord> = {
+  name: 'audit',
+  indexes: { search: { keys: () => ['all'] } },
+};
+
+/** The record of a happening, to be stored as a companion of the change that it describes. */
+export function audit(core: Core, { address, application, signIn, ...actor }: Actor, happening: Happening): Companion {
+  const now = core.clock.now();
+  const id = timeOrderedId(now);
+  const time = new Date(now).toISOString();
+  const event: AuditEvent = { id, time, outcome: 'success', actor, address, application, signIn, ...happening };
+  return newRow(auditRecords, { id, event });
+}
+
+export const about = (principal: Principal): Pick<Happening, 'entity' | 'subject'> => ({
+  entity: principal.entity,
+  subject: { type: principal.kind, id: principal.id, name: principal.login },
+});
+
+export const failure = (kind: string, reason: string): Happening => ({ kind, outcome: 'failure', reason });

@@ -1,0 +1,51 @@
+import { availableParallelism } from 'node:os';
+import { newSecret } from '../kernel/ids.js';
+import { busy } from '../kernel/refusal.js';
+import { Turns } from '../kernel/turns.js';
+import { normalizePassword } from '../rules/password.js';
+import type { Argon2 } from './argon2.js';
+
+// One core stays free for requests, and one of libuv's four threads for signing tokens.
+const THREADS = Math.min(3, Math.max(1, availableParallelism() - 1));
+const AT_ONCE_PER_ADDRESS = 8;
+
+export class PasswordHasher {
+  readonly #threads = new Turns(THREADS);
+  readonly #addresses = new Turns(AT_ONCE_PER_ADDRESS);
+  readonly #logins = new Turns();
+  #admitted = 0;
+  #decoy: Promise<string> | undefined;
+
+  constructor(
+    private readonly argon2: Argon2,
+    private readonly queueLimit: number,
+  ) {}
+
+  get queued(): number {
+    return this.#admitted;
+  }
+
+  /** Queues a request's hashing behind others from its address and for its login, or refuses if the queue is full. */
+  async admit<Result>(address: string, login: string, work: () => Promise<Result>): Promise<Result> {
+    if (this.#admitted >= this.queueLimit) throw busy();
+    this.#admitted += 1;
+    try {
+      return await this.#logins.take(login, () => this.#addresses.take(address, work));
+    } finally {
+      this.#admitted -= 1;
+    }
+  }
+
+  hash(password: string): Promise<string> {
+    return this.#threads.take('', () => this.argon2.hash(normalizePassword(password)));
+  }
+
+  verify(hash: string, password: string): Promise<boolean> {
+    return this.#threads.take('', () => this.argon2.verify(hash, normalizePassword(password)));
+  }
+
+  /** Costs what a real check costs, for when there is no key that may be checked. */
+  async verifyDecoy(password: string): Promise<void> {
+    await this.verify(await (this.#decoy ??= this.hash(newSecret())), password);
+  }
+}

@@ -1,0 +1,52 @@
+import { createHmac, hkdfSync, randomBytes } from 'node:crypto';
+import { BadSetting } from '../kernel/refusal.js';
+import type { Collection } from '../store/collection.js';
+import type { Store } from '../store/store.js';
+import { decrypt, encrypt } from './cipher.js';
+
+/** The data key, generated once and stored under the master key. */
+export const keyrings: Collection<{ id: 'keyring'; dataKey: string }> = { name: 'keyring' };
+
+/** Encrypts and authenticates under keys that the database alone does not reveal. */
+export class Vault {
+  readonly #derived = new Map<string, Buffer>();
+  readonly #dataKey: Buffer;
+
+  private constructor(dataKey: Buffer) {
+    this.#dataKey = dataKey;
+  }
+
+  static async open(store: Store, masterKey: Buffer): Promise<Vault> {
+    const wrapped = await store.change(keyrings, 'keyring', (keyring) => {
+      if (keyring) return { result: keyring.dataKey };
+      const dataKey = encrypt(masterKey, 'data-key', randomBytes(32).toString('base64'));
+      return { save: { id: 'keyring' as const, dataKey }, result: dataKey };
+    });
+    try {
+      return new Vault(Buffer.from(decrypt(masterKey, 'data-key', wrapped), 'base64'));
+    } catch {
+      throw new BadSetting('CRCC_MASTER_KEY', 'it is not the key that this store was created with');
+    }
+  }
+
+  /** A key of its own for each purpose, the same in every process and after every restart. */
+  key(purpose: string): Buffer {
+    const key = this.#derived.get(purpose) ?? Buffer.from(hkdfSync('sha256', this.#dataKey, '', purpose, 32));
+    this.#derived.set(purpose, key);
+    return key;
+  }
+
+  seal(purpose: string, value: unknown): string {
+    return encrypt(this.key(`seal:${purpose}`), purpose, JSON.stringify(value));
+  }
+
+  unseal<Value>(purpose: string, sealed: string): Value {
+    return JSON.parse(decrypt(this.key(`seal:${purpose}`), purpose, sealed)) as Value;
+  }
+
+  mac(purpose: string, message: string): string {
+    return createHmac('sha256', this.key(`mac:${purpose}`))
+      .update(message)
+      .digest('base64url');
+  }
+}
