@@ -1,0 +1,125 @@
+import type { Core } from '../core.js';
+import { principals, segments } from '../directory/collections.js';
+import { entityOf, profilesOf, today } from '../directory/lookup.js';
+import { HOUR, MINUTE } from '../kernel/clock.js';
+import type { Application, Segment } from '../rules/application.js';
+import { credentialState, type Credential, type CredentialState } from '../rules/credential.js';
+import { activeSegments, type Entity } from '../rules/entity.js';
+import { wayInOf, type Principal } from '../rules/principal.js';
+import { addressAdmits, applicationBarOn, barOn, permissionsOn, tightened, type Bar } from '../rules/standing.js';
+import { claimsOf, machineClaimsOf, type Claims } from './claims.js';
+import { signIns, type SignIn } from './sign-ins.js';
+
+/** The sign-in is sound, but this application is not for this person. Signing in again would not help. */
+export type NotAdmitted = 'role_not_admitted' | 'segment_not_admitted';
+
+export type Denial =
+  | Bar
+  | NotAdmitted
+  | `key_${Exclude<CredentialState, 'valid'> | 'missing'}`
+  | 'signed_out'
+  | 'revoked'
+  | 'timed_out'
+  | 'address_not_allowed'
+  | 'other_way_in';
+
+export interface Standing {
+  signIn: SignIn;
+  principal: Principal & { credential: Credential };
+  entity: Entity;
+}
+
+export interface Denied {
+  denial: Denial;
+  principal?: Principal;
+}
+
+export type Granted = Standing & { denial?: undefined; claims: Claims };
+
+export const isNotAdmitted = (denial: Denial | undefined): denial is NotAdmitted =>
+  denial === 'role_not_admitted' || denial === 'segment_not_admitted';
+
+export const segmentOf = async (core: Core, application: Application): Promise<Segment | undefined> =>
+  application.segment === undefined ? undefined : core.store.get(segments, application.segment);
+
+export const waysInto = (application: Application, segment: Segment | undefined) =>
+  application.access.filter((wayIn) => segment?.access?.includes(wayIn) ?? true);
+
+function hasTimedOut(core: Core, signIn: SignIn, segment: Segment | undefined): boolean {
+  const idleMinutes = Math.min(core.policy.signIn.idleMinutes, segment?.policy?.idleMinutes ?? Infinity);
+  const maxHours = Math.min(core.policy.signIn.maxHours, segment?.policy?.maxHours ?? Infinity);
+  const now = core.clock.now();
+  return now >= signIn.lastSeenAt + idleMinutes * MINUTE || now >= signIn.authenticatedAt + maxHours * HOUR;
+}
+
+/** Whether a sign-in still holds, judged from current data alone. */
+export async function checkSignIn(
+  core: Core,
+  signInId: string,
+  segment?: Segment,
+): Promise<(Standing & { denial?: undefined }) | Denied> {
+  const signIn = await core.store.get(signIns, signInId);
+  const principal = signIn && (await core.store.get(principals, signIn.principal.id));
+  if (!signIn || !principal) return { denial: 'signed_out' };
+  const entity = await entityOf(core, principal);
+  const deny = (denial: Denial) => ({ denial, principal });
+
+  const bar = barOn(principal, entity, today(core));
+  if (bar) return deny(bar);
+  const { credential } = principal;
+  if (!credential) return deny('key_missing');
+  const state = credentialState(credential, tightened(core.policy[wayInOf(principal)], segment), today(core));
+  if (state !== 'valid') return deny(`key_${state}`);
+  const isCurrent = signIn.principal.epoch === principal.epoch || principal.sparedSignIn === signIn.id;
+  if (!isCurrent || signIn.entityEpoch !== entity.epoch) return deny('revoked');
+  if (hasTimedOut(core, signIn, segment)) return deny('timed_out');
+  if (!addressAdmits(principal, entity, signIn.address)) return deny('address_not_allowed');
+  return { signIn, principal: { ...principal, credential }, entity };
+}
+
+/**
+ * May this sign-in get a token for this application now, and with which claims? Every path to a person's token
+ * asks here. `address` is the browser's, on the paths where the browser itself is asking.
+ */
+export async function authorizeSignIn(
+  core: Core,
+  signInId: string,
+  application: Application,
+  address?: string,
+): Promise<Granted | Denied> {
+  const segment = await segmentOf(core, application);
+  const standing = await checkSignIn(core, signInId, segment);
+  if (standing.denial) return standing;
+  const { principal, entity } = standing;
+  const deny = (denial: Denial) => ({ denial, principal });
+
+  if (address !== undefined && !addressAdmits(principal, entity, address)) return deny('address_not_allowed');
+  if (!waysInto(application, segment).includes(wayInOf(principal))) return deny('other_way_in');
+  if (application.roles && !application.roles.includes(principal.role)) return deny('role_not_admitted');
+  const permissions = permissionsOn(principal, entity, await profilesOf(core, principal), today(core));
+  const outsideSegment = application.segment !== undefined && !Object.hasOwn(permissions, application.segment);
+  if (outsideSegment && principal.role !== 'system_admin') return deny('segment_not_admitted');
+
+  const keyPolicy = tightened(core.policy[wayInOf(principal)], segment);
+  return {
+    ...standing,
+    claims: claimsOf({ principal, entity, application, permissions, keyPolicy, day: today(core) }),
+  };
+}
+
+/** The same question for an application that acts for itself. */
+export async function authorizeMachine(
+  core: Core,
+  application: Application,
+): Promise<{ denial: Denial } | { denial?: undefined; claims: Partial<Claims>; epoch: number }> {
+  if (application.entity === undefined) return { claims: {}, epoch: 0 };
+  const owner = await entityOf(core, { entity: application.entity });
+  const day = today(core);
+  const bar = applicationBarOn(application, owner, day);
+  if (bar) return { denial: bar };
+  const { segment } = application;
+  if (segment !== undefined && owner.type !== 'clearing_house' && !activeSegments(owner, day).includes(segment)) {
+    return { denial: 'segment_not_admitted' };
+  }
+  return { claims: machineClaimsOf(owner, day), epoch: owner.epoch };
+}

@@ -1,0 +1,132 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import { actorOf, anonymous, type Origin } from '../audit/actor.js';
+import { about, audit, failure } from '../audit/record.js';
+import type { Core } from '../core.js';
+import { principals } from '../directory/collections.js';
+import { entityOf } from '../directory/lookup.js';
+import { MINUTE, SECOND } from '../kernel/clock.js';
+import { newId } from '../kernel/ids.js';
+import { busy } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import { subscriberOf } from '../rules/address.js';
+import type { Entity } from '../rules/entity.js';
+import type { WayIn } from '../rules/policy.js';
+import { wayInOf, type Principal } from '../rules/principal.js';
+import { addressAdmits } from '../rules/standing.js';
+import { countMiss, holdsKey, withCredential, type KeyHolder } from './lock.js';
+import { assertWithin, countHit, type RateLimit } from './rate-limit.js';
+
+export interface KeyCheck {
+  /** The kind of its audit record. */
+  kind: string;
+  wayIn: WayIn;
+  login: string;
+  password: string;
+  origin: Origin & { address: string };
+}
+
+export interface Verified {
+  principal: KeyHolder;
+  entity: Entity;
+}
+
+const CHECK_LEASE = 30 * SECOND;
+const RETRY_AFTER = 15;
+const MAX_WAITS = 300;
+
+export const failedSignInLimit = (core: Core, address: string): RateLimit => ({
+  key: `failed-sign-ins/${subscriberOf(address)}`,
+  max: core.policy.limits.failedSignInsPerMinute,
+  window: MINUTE,
+  refusal: text(
+    'Hubo demasiados intentos fallidos desde su red. Espere un minuto e intente de nuevo.',
+    'There were too many failed attempts from your network. Wait a minute and try again.',
+  ),
+});
+
+/** Makes a refusal take the same time whatever work its cause needed. */
+export async function evenlyTimed(core: Core, startedAt: number): Promise<void> {
+  const remaining = core.policy.limits.refusalMilliseconds - (performance.now() - startedAt);
+  if (remaining > 0) await pause(remaining);
+}
+
+/**
+ * The one place where a key is checked. An unknown login, a wrong key, a lock and an address that is not allowed
+ * all resolve to undefined, after one hash each; only the audit trail tells them apart.
+ */
+export async function checkKey(core: Core, check: KeyCheck): Promise<Verified | undefined> {
+  const startedAt = performance.now();
+  const limit = failedSignInLimit(core, check.origin.address);
+  await assertWithin(core, limit);
+  const verified = await core.hasher.admit(limit.key, check.login, async () => {
+    // A burst passes the first test together, before any of it has failed.
+    await assertWithin(core, limit);
+    const outcome = await examine(core, check);
+    if (!outcome) await countHit(core, limit);
+    return outcome;
+  });
+  if (!verified) await evenlyTimed(core, startedAt);
+  return verified;
+}
+
+async function examine(core: Core, check: KeyCheck): Promise<Verified | undefined> {
+  const refuse = async (reason: string, subject?: Principal) => {
+    await core.hasher.verifyDecoy(check.password);
+    // What was typed is left out: it may be a password in the wrong field.
+    const refused = { ...failure(check.kind, reason), ...(subject && about(subject)) };
+    await core.store.add(audit(core, anonymous(check.origin), refused));
+    return undefined;
+  };
+
+  const principal = await core.store.find(principals, 'login', check.login);
+  if (!principal || wayInOf(principal) !== check.wayIn) return refuse('unknown_login');
+  if (!principal.credential) return refuse('key_missing', principal);
+  const entity = await entityOf(core, principal);
+  if (!addressAdmits(principal, entity, check.origin.address)) return refuse('address_not_allowed', principal);
+
+  const ticket = newId();
+  const hash = await reserveTry(core, principal, ticket);
+  if (hash === undefined) return refuse('key_locked', principal);
+  const right = await core.hasher.verify(hash, check.password);
+
+  return core.store.change<Principal, Verified | undefined>(principals, principal.id, (current) => {
+    // The key was replaced or locked meanwhile, or the lease lapsed: the outcome is neither told nor counted.
+    if (!holdsKey(current) || current.credential.lockedAt !== undefined) throw busy();
+    const { checks } = current.credential;
+    if (!checks.some(({ id }) => id === ticket)) throw busy();
+
+    const released = withCredential(current, { checks: checks.filter(({ id }) => id !== ticket) });
+    const { kind, origin } = check;
+    if (!right)
+      return { ...countMiss(core, released, entity, { kind, reason: 'wrong_password', origin }), result: undefined };
+    const save = withCredential(released, { failures: 0 });
+    const passed = audit(core, actorOf(save, origin), { kind, ...about(save) });
+    return { save, with: [passed], result: { principal: save, entity } };
+  });
+}
+
+/**
+ * Takes one of the key's remaining tries before any hashing, so that parallel guesses on any number of processes
+ * cannot pass the limit. It waits while others hold them all. Resolves to the hash, or undefined if the key is locked.
+ */
+async function reserveTry(core: Core, principal: Principal, ticket: string): Promise<string | undefined> {
+  const { maxFailures } = core.policy[wayInOf(principal)];
+  for (let waits = 0; waits < MAX_WAITS; waits += 1) {
+    const reserved = await core.store.change<Principal, { hash?: string } | undefined>(
+      principals,
+      principal.id,
+      (current) => {
+        if (!holdsKey(current) || current.credential.lockedAt !== undefined) return { result: {} };
+        const { hash, failures } = current.credential;
+        const now = core.clock.now();
+        const running = current.credential.checks.filter(({ until }) => until > now);
+        if (running.length >= Math.max(1, maxFailures - failures)) return { result: undefined };
+        const checks = [...running, { id: ticket, until: now + CHECK_LEASE }];
+        return { save: withCredential(current, { checks }), result: { hash } };
+      },
+    );
+    if (reserved) return reserved.hash;
+    await pause(RETRY_AFTER);
+  }
+  throw busy();
+}

@@ -1,0 +1,120 @@
+import { generate, generateSecret, verify } from 'otplib';
+import { actorOf } from '../audit/actor.js';
+import { about, audit } from '../audit/record.js';
+import type { Core } from '../core.js';
+import { principals } from '../directory/collections.js';
+import { recipientOf } from '../directory/lookup.js';
+import { MINUTE, SECOND } from '../kernel/clock.js';
+import { Refusal } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import { mail } from '../mail/message.js';
+import type { Outbox } from '../outbox/outbox.js';
+import { attempts, isSameAttempt, type Attempt, type Progress, type Visitor } from './attempt.js';
+import { failedSignInLimit, type Verified } from './check-key.js';
+import { countMiss, holdsKey } from './lock.js';
+import { codeMessage } from './messages.js';
+import { assertWithin, countHit } from './rate-limit.js';
+
+const KIND = 'sign_in.code';
+const MAIL_PATIENCE = 4 * SECOND;
+
+const expiryOf = (core: Core, sentAt: number) => sentAt + core.policy.code.minutes * MINUTE;
+
+export function codeIsLive(core: Core, { code, wrongCodes }: Attempt): boolean {
+  if (!code || wrongCodes >= core.policy.code.maxWrongPerSignIn) return false;
+  return core.clock.now() < expiryOf(core, code.sentAt);
+}
+
+/** An HOTP value under a secret of this attempt alone. Each new one voids the one before. */
+export async function withNewCode(core: Core, attempt: Attempt, { principal, entity }: Verified, visitor: Visitor) {
+  if (principal.kind !== 'user') throw new Error('only a user has a mailbox');
+  const secret = generateSecret();
+  const counter = (attempt.code?.counter ?? 0) + 1;
+  const token = await generate({ strategy: 'hotp', secret, counter, digits: core.policy.code.digits });
+  const sentAt = core.clock.now();
+  const to = recipientOf(principal, entity, visitor.locale);
+  const queued = mail(core, to, codeMessage(core, token), { expiresAt: expiryOf(core, sentAt) });
+  const code = { sealedSecret: core.vault.seal('sign-in-code', secret), counter, sentAt, mail: queued.id };
+  const sent = { kind: 'sign_in.code_requested', ...about(principal), details: { number: counter } };
+  return { save: { ...attempt, code }, with: [queued, audit(core, actorOf(principal, visitor), sent)] };
+}
+
+/** Whether the mail server has accepted the code. It waits a moment for one that is on its way. */
+export const codeWasMailed = async (outbox: Outbox, { code }: Attempt): Promise<boolean> =>
+  code !== undefined && outbox.isDone(code.mail, MAIL_PATIENCE);
+
+export const mailIsDown = (): Refusal =>
+  new Refusal(
+    'invalid',
+    'mail_unavailable',
+    text(
+      'No hemos podido enviar el código: el servicio de correo no responde. Seguimos intentándolo; recargue esta página en un momento.',
+      'We could not send the code: the mail service is not answering. We keep trying; reload this page in a moment.',
+    ),
+  );
+
+export async function resendCode(core: Core, progress: Progress, visitor: Visitor): Promise<void> {
+  await core.store.change(attempts, progress.attempt.id, async (attempt) => {
+    if (!isSameAttempt(attempt, progress.attempt) || !attempt.code || attempt.codePassed) return { result: undefined };
+    const wait = Math.ceil((attempt.code.sentAt - core.clock.now()) / SECOND) + core.policy.code.resendSeconds;
+    if (wait > 0) {
+      const message = text(
+        `Espere ${wait} s para pedir otro código.`,
+        `Wait ${wait} s before asking for another code.`,
+      );
+      throw new Refusal('invalid', 'resend_too_soon', message);
+    }
+    return { ...(await withNewCode(core, attempt, progress, visitor)), result: undefined };
+  });
+}
+
+const codeRefusal = (code: string, es: string, en: string) => new Refusal('invalid', code, text(es, en));
+
+/** Only a well-formed guess at a live code that was really mailed counts as wrong. */
+export async function submitCode(
+  core: Core,
+  outbox: Outbox,
+  progress: Progress,
+  { code: typed, wantsNewKey }: { code: string; wantsNewKey: boolean },
+  visitor: Visitor,
+): Promise<void> {
+  if (progress.step !== 'code') return;
+  const { digits, maxWrongPerSignIn } = core.policy.code;
+  const token = typed.normalize('NFKC').replace(/[\s-]/g, '');
+  if (!new RegExp(`^\\d{${digits}}$`).test(token)) {
+    throw codeRefusal('code_malformed', `El código tiene ${digits} dígitos.`, `The code has ${digits} digits.`);
+  }
+  if (!codeIsLive(core, progress.attempt)) {
+    throw codeRefusal('code_expired', 'El código venció. Pida uno nuevo.', 'The code has expired. Ask for a new one.');
+  }
+  if (!(await codeWasMailed(outbox, progress.attempt))) throw mailIsDown();
+  const limit = failedSignInLimit(core, visitor.address);
+  await assertWithin(core, limit);
+
+  const { principal, entity } = progress;
+  const wrongCodes = await core.store.change(attempts, progress.attempt.id, async (attempt) => {
+    if (!isSameAttempt(attempt, progress.attempt) || !attempt.code || !codeIsLive(core, attempt)) return { result: 0 };
+    if (attempt.codePassed) return { result: 0 };
+    const secret = core.vault.unseal<string>('sign-in-code', attempt.code.sealedSecret);
+    const { valid } = await verify({ strategy: 'hotp', secret, token, counter: attempt.code.counter, digits });
+    if (!valid) return { save: { ...attempt, wrongCodes: attempt.wrongCodes + 1 }, result: attempt.wrongCodes + 1 };
+    const passed = audit(core, actorOf(principal, visitor), { kind: KIND, ...about(principal) });
+    return { save: { ...attempt, codePassed: true, wantsNewKey }, with: [passed], result: 0 };
+  });
+  if (wrongCodes === 0) return;
+
+  const miss = { kind: KIND, reason: 'wrong_code', origin: visitor } as const;
+  await Promise.all([
+    core.store.revise(principals, principal.id, (current) =>
+      holdsKey(current) ? countMiss(core, current, entity, miss) : undefined,
+    ),
+    countHit(core, limit),
+  ]);
+  throw wrongCodes < maxWrongPerSignIn
+    ? codeRefusal('code_wrong', 'El código no es correcto.', 'The code is not right.')
+    : codeRefusal(
+        'too_many_codes',
+        `El ingreso terminó tras ${maxWrongPerSignIn} códigos incorrectos. Empiece de nuevo.`,
+        `The sign-in ended after ${maxWrongPerSignIn} wrong codes. Start again.`,
+      );
+}

@@ -1,0 +1,81 @@
+import type { Core } from '../core.js';
+import { text } from '../kernel/text.js';
+import type { Message } from '../mail/message.js';
+import { formatDay, type Day } from '../rules/calendar.js';
+
+const IF_NOT_YOU = text(
+  'Si no fue usted, avise de inmediato al administrador de su entidad.',
+  'If this was not you, tell your entity’s administrator at once.',
+);
+
+export const codeMessage = (core: Core, code: string): Message => ({
+  id: 'sign-in-code',
+  subject: text('Su código de ingreso a la CRCC', 'Your CRCC sign-in code'),
+  paragraphs: [
+    text(
+      `Use este código para completar su ingreso. Sirve una sola vez y vence en ${core.policy.code.minutes} minutos.`,
+      `Use this code to finish signing in. It works once and expires in ${core.policy.code.minutes} minutes.`,
+    ),
+  ],
+  code,
+  closing: text(
+    'Si no está intentando ingresar, otra persona conoce su contraseña: cámbiela y avise al administrador de su entidad.',
+    'If you are not signing in, someone else knows your password: change it and tell your entity’s administrator.',
+  ),
+});
+
+export const lockedMessage = (core: Core, username: string): Message => ({
+  id: 'locked',
+  subject: text('Su usuario fue bloqueado', 'Your account was locked'),
+  paragraphs: [
+    text(
+      `El usuario ${username} quedó bloqueado por varios intentos fallidos seguidos. Para desbloquearlo, use la opción «Olvidé la contraseña».`,
+      `The account ${username} was locked after several failed attempts in a row. To unlock it, use “I forgot my password”.`,
+    ),
+  ],
+  action: { label: text('Olvidé la contraseña', 'I forgot my password'), url: `${core.issuer}/forgot-password` },
+  closing: IF_NOT_YOU,
+});
+
+export const recoveryMessage = (core: Core, username: string, token: string): Message => ({
+  id: 'recovery-link',
+  subject: text('Restablezca su contraseña', 'Reset your password'),
+  paragraphs: [
+    text(
+      `Recibimos una solicitud para restablecer la contraseña de ${username}. El enlace sirve una sola vez y vence en ${core.policy.recovery.minutes} minutos.`,
+      `We received a request to reset the password of ${username}. The link works once and expires in ${core.policy.recovery.minutes} minutes.`,
+    ),
+  ],
+  action: {
+    label: text('Crear una contraseña nueva', 'Choose a new password'),
+    url: `${core.issuer}/reset-password?token=${token}`,
+  },
+  closing: text(
+    'Si no lo solicitó, ignore este mensaje: su contraseña no ha cambiado.',
+    'If you did not ask for this, ignore this message: your password has not changed.',
+  ),
+});
+
+export const changedMessage = (username: string): Message => ({
+  id: 'password-changed',
+  subject: text('Su contraseña cambió', 'Your password was changed'),
+  paragraphs: [
+    text(
+      `La contraseña de ${username} acaba de cambiar y se cerraron sus demás sesiones.`,
+      `The password of ${username} has just been changed, and its other sessions were closed.`,
+    ),
+  ],
+  closing: IF_NOT_YOU,
+});
+
+export const expiryMessage = (core: Core, username: string, lastDay: Day): Message => ({
+  id: 'password-expiring',
+  subject: text('Su contraseña está por vencer', 'Your password is about to expire'),
+  paragraphs: [
+    text(
+      `La contraseña de ${username} sirve hasta el ${formatDay(lastDay, 'es')}. Después tendrá que cambiarla al ingresar.`,
+      `The password of ${username} works through ${formatDay(lastDay, 'en')}. After that you will have to change it when you sign in.`,
+    ),
+  ],
+  action: { label: text('Cambiarla ahora', 'Change it now'), url: `${core.issuer}/account/password` },
+});

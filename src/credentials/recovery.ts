@@ -1,0 +1,130 @@
+import { anonymous, type Origin } from '../audit/actor.js';
+import { about, audit, failure } from '../audit/record.js';
+import type { Core } from '../core.js';
+import { principals } from '../directory/collections.js';
+import { entityOf, recipientOf, today } from '../directory/lookup.js';
+import { HOUR, MINUTE } from '../kernel/clock.js';
+import { digest, newSecret } from '../kernel/ids.js';
+import { invalidField, Refusal } from '../kernel/refusal.js';
+import { text, type Locale } from '../kernel/text.js';
+import { mail } from '../mail/message.js';
+import { subscriberOf } from '../rules/address.js';
+import { hasLapsed } from '../rules/credential.js';
+import type { Entity } from '../rules/entity.js';
+import type { Principal, User } from '../rules/principal.js';
+import { addressAdmits, barOn } from '../rules/standing.js';
+import { normalizeUsername } from '../rules/username.js';
+import { replaceKey, type NewKey } from './change-key.js';
+import { evenlyTimed, type Verified } from './check-key.js';
+import { holdsKey } from './lock.js';
+import { recoveryMessage } from './messages.js';
+import { countHit } from './rate-limit.js';
+
+type Visitor = Origin & { address: string };
+
+/** "Olvidé la contraseña" lifts a failure lock and nothing else. */
+function obstacle(core: Core, user: User, entity: Entity, { address }: Visitor): string | undefined {
+  if (!user.credential) return 'key_missing';
+  if (hasLapsed(user.credential, core.policy.portal, today(core))) return 'key_lapsed';
+  return barOn(user, entity, today(core)) ?? (addressAdmits(user, entity, address) ? undefined : 'address_not_allowed');
+}
+
+const liveLinks = (core: Core, principal: Principal) =>
+  principal.kind === 'user' ? (principal.recoveryLinks ?? []).filter(({ until }) => until > core.clock.now()) : [];
+
+// Counted by what was typed, whether or not it exists, so that a refusal gives nothing away.
+async function countRequest(core: Core, login: string, { address }: Visitor): Promise<void> {
+  const { mailsPerHour } = core.policy.recovery;
+  const byAddress = {
+    key: `recovery-address/${subscriberOf(address)}`,
+    max: core.policy.limits.failedSignInsPerMinute,
+    window: MINUTE,
+    refusal: text(
+      'Hubo demasiadas solicitudes desde su red. Espere un minuto.',
+      'There were too many requests from your network. Wait a minute.',
+    ),
+  };
+  const byLogin = {
+    key: `recovery/${core.vault.mac('typed-login', login)}`,
+    max: mailsPerHour,
+    window: HOUR,
+    refusal: text(
+      `Ya se pidieron ${mailsPerHour} enlaces para ese usuario en la última hora. Use el más reciente o intente más tarde.`,
+      `${mailsPerHour} links were already requested for that username in the last hour. Use the latest, or try later.`,
+    ),
+  };
+  await countHit(core, byAddress, { refuse: true });
+  await countHit(core, byLogin, { refuse: true });
+}
+
+/** Mails a link if the account may be recovered. The caller cannot tell whether it did. */
+export async function requestRecovery(core: Core, username: string, origin: Visitor, locale?: Locale): Promise<void> {
+  const startedAt = performance.now();
+  const login = normalizeUsername(username);
+  if (login === '') throw invalidField('username', text('Escriba su usuario.', 'Enter your username.'));
+  await countRequest(core, login, origin);
+
+  const kind = 'recovery.requested';
+  const actor = anonymous(origin);
+  const found = await core.store.find(principals, 'login', login);
+  if (found?.kind === 'user') {
+    const entity = await entityOf(core, found);
+    await core.store.revise(principals, found.id, (current) => {
+      const user = current as User;
+      const reason = obstacle(core, user, entity, origin);
+      if (reason) return { with: [audit(core, actor, { ...failure(kind, reason), ...about(user) })] };
+      const token = `${user.id}.${newSecret()}`;
+      const until = core.clock.now() + core.policy.recovery.minutes * MINUTE;
+      const link = { digest: digest(token), until, application: origin.application };
+      return {
+        save: { ...user, recoveryLinks: [...liveLinks(core, user), link] },
+        with: [
+          audit(core, actor, { kind, ...about(user) }),
+          mail(core, recipientOf(user, entity, locale), recoveryMessage(core, user.login, token), { expiresAt: until }),
+        ],
+      };
+    });
+  } else {
+    await core.store.add(audit(core, actor, failure(kind, 'unknown_login')));
+  }
+  await evenlyTimed(core, startedAt);
+}
+
+export const deadLink = (): Refusal =>
+  new Refusal(
+    'invalid',
+    'link_invalid',
+    text(
+      'El enlace venció o ya se usó. Pida uno nuevo.',
+      'The link has expired or was already used. Ask for a new one.',
+    ),
+  );
+
+const linkFor = (core: Core, principal: Principal, token: string) =>
+  liveLinks(core, principal).find((link) => link.digest === digest(token));
+
+/** Reads a link without using it up: mail scanners open links too. */
+export async function openRecovery(
+  core: Core,
+  token: string,
+  origin: Visitor,
+): Promise<Verified & { application?: string }> {
+  const principal = await core.store.get(principals, token.split('.')[0] ?? '');
+  const link = principal && linkFor(core, principal, token);
+  if (!link || !holdsKey(principal) || principal.kind !== 'user') throw deadLink();
+  const entity = await entityOf(core, principal);
+  if (obstacle(core, principal, entity, origin)) throw deadLink();
+  return { principal, entity, application: link.application };
+}
+
+/** Uses the link up only if the new password is accepted. Signs nobody in. Resolves to the application it began in. */
+export async function completeRecovery(core: Core, token: string, key: NewKey, visitor: Visitor) {
+  const { application, ...verified } = await openRecovery(core, token, visitor);
+  const replaced = await replaceKey(core, verified, key, {
+    reason: 'recovery',
+    origin: { ...visitor, application },
+    stillAllowed: (current) => current.state === 'active' && linkFor(core, current, token) !== undefined,
+  });
+  if (!replaced) throw deadLink();
+  return application;
+}

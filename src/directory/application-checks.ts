@@ -1,0 +1,52 @@
+import type { Core } from '../core.js';
+import { REQUIRED } from '../kernel/input.js';
+import { invalidField, invalidFields } from '../kernel/refusal.js';
+import { text, type Text } from '../kernel/text.js';
+import type { Application } from '../rules/application.js';
+import { isOwnApplication } from './built-in.js';
+import { apis } from './collections.js';
+import { entityNamed } from './entities.js';
+import { assertSegmentExists } from './segments.js';
+
+const NOT_FOR_PUBLIC = text('No aplica a un cliente público.', 'It does not apply to a public client.');
+
+function contradictions(application: Application): [path: string, broken: boolean, message: Text][] {
+  const { grantTypes, redirectUris, access } = application;
+  const interactive = grantTypes.includes('authorization_code');
+  return [
+    ['clientId', isOwnApplication(application.id), text('Está reservado.', 'It is reserved.')],
+    ['name', application.name === '', REQUIRED],
+    ['redirectUris', interactive && redirectUris.length === 0, REQUIRED],
+    ['access', interactive && access.length === 0, REQUIRED],
+    [
+      'grantTypes',
+      grantTypes.includes('refresh_token') && !interactive,
+      text('refresh_token necesita authorization_code.', 'refresh_token needs authorization_code.'),
+    ],
+    [
+      'grantTypes',
+      application.public && grantTypes.includes('client_credentials'),
+      text('Un cliente público no usa client_credentials.', 'A public client cannot use client_credentials.'),
+    ],
+    ['requirePkce', application.public && !application.requirePkce, NOT_FOR_PUBLIC],
+    ['clientSecret', application.public && application.secrets.length > 0, NOT_FOR_PUBLIC],
+  ];
+}
+
+export async function assertApplicationFits(core: Core, application: Application): Promise<void> {
+  const issues = contradictions(application).flatMap(([path, broken, message]) => (broken ? [{ path, message }] : []));
+  if (issues.length > 0) throw invalidFields(issues);
+  if (application.entity !== undefined) await entityNamed(core, application.entity);
+  if (application.segment !== undefined) await assertSegmentExists(core, 'segment', application.segment);
+  for (const { resource, scopes = [] } of application.apis) {
+    const api = await core.store.get(apis, resource);
+    if (!api) throw invalidField('apis', text(`El API ${resource} no existe.`, `There is no API ${resource}.`));
+    const unknown = scopes.find((scope) => !api.scopes.includes(scope));
+    if (unknown) {
+      throw invalidField(
+        'apis',
+        text(`${resource} no tiene el alcance ${unknown}.`, `${resource} has no scope ${unknown}.`),
+      );
+    }
+  }
+}

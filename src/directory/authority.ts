@@ -1,0 +1,48 @@
+import type { Actor } from '../audit/actor.js';
+import { Refusal } from '../kernel/refusal.js';
+import { text, type Text } from '../kernel/text.js';
+import type { Role } from '../rules/roles.js';
+
+export const forbidden = (
+  message: Text = text('Su rol no permite esta acción.', 'Your role does not allow this action.'),
+  code = 'forbidden',
+): Refusal => new Refusal('forbidden', code, message);
+
+export const notFound = (): Refusal =>
+  new Refusal('not_found', 'not_found', text('No se encontró el registro.', 'The record was not found.'));
+
+export const conflict = (code: string, es: string, en: string): Refusal => new Refusal('conflict', code, text(es, en));
+
+export const isClearingHouse = (actor: Actor): boolean => actor.role === 'system_admin' || actor.type === 'system';
+
+export const ENTITY_ADMINS: Role[] = ['member_admin', 'agent_admin'];
+
+export function requireClearingHouse(actor: Actor): void {
+  if (!isClearingHouse(actor)) throw forbidden();
+}
+
+/** Passes the Cámara, and any of `roles` within its own entity. Another entity's records do not exist for them. */
+export function requireWithin(actor: Actor, entity: string, roles: Role[] = ENTITY_ADMINS): void {
+  if (isClearingHouse(actor)) return;
+  if (!actor.role || !roles.includes(actor.role)) throw forbidden();
+  if (actor.entity !== entity) throw notFound();
+}
+
+/** The entity that a list is confined to: the one asked for by the Cámara, if any, and their own for the rest. */
+export function scopeOf(actor: Actor, asked: string | undefined): string | undefined {
+  if (isClearingHouse(actor)) return asked;
+  const entity = asked ?? actor.entity ?? '';
+  requireWithin(actor, entity);
+  return entity;
+}
+
+/** Whether an operation's check would pass, for pages that offer only what may be done. */
+export function allows(check: () => void): boolean {
+  try {
+    check();
+    return true;
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,69 @@
+import { system } from '../audit/actor.js';
+import { audit } from '../audit/record.js';
+import type { Core } from '../core.js';
+import type { Application } from '../rules/application.js';
+import { CLEARING_HOUSE, type Entity } from '../rules/entity.js';
+import { applications, entities } from './collections.js';
+
+const clearingHouse: Entity = {
+  id: CLEARING_HOUSE,
+  type: 'clearing_house',
+  name: 'Cámara de Riesgo Central de Contraparte de Colombia S.A.',
+  shortName: 'CRCC',
+  nit: '900182389-4',
+  language: 'es',
+  status: 'A',
+  segments: [],
+  networks: [],
+  epoch: 0,
+  revision: 1,
+};
+
+export async function ensureClearingHouse(core: Core): Promise<void> {
+  await core.store.change(entities, CLEARING_HOUSE, (stored) => {
+    if (stored) return { result: undefined };
+    const subject = { type: 'entity', id: CLEARING_HOUSE };
+    const created = audit(core, system, {
+      kind: 'entity.created',
+      entity: CLEARING_HOUSE,
+      subject,
+      after: clearingHouse,
+    });
+    return { save: clearingHouse, with: [created], result: undefined };
+  });
+}
+
+/** The provider's own pages, which sign people in like any other application. */
+export const ownApplications = {
+  'crcc-account': { name: 'Mi cuenta', path: '/account', access: ['portal', 'terminal'] },
+} satisfies Record<string, Pick<Application, 'name' | 'access' | 'roles'> & { path: string }>;
+
+export type OwnApplicationId = keyof typeof ownApplications;
+
+export const isOwnApplication = (id: string): id is OwnApplicationId => Object.hasOwn(ownApplications, id);
+
+export function ownApplication(core: Core, id: OwnApplicationId): Application {
+  const { path, ...traits } = ownApplications[id];
+  return {
+    id,
+    ...traits,
+    public: true,
+    secrets: [],
+    grantTypes: ['authorization_code'],
+    redirectUris: [`${core.issuer}${path}/callback`],
+    postLogoutRedirectUris: [],
+    homeUrl: `${core.issuer}${path}`,
+    apis: [],
+    requirePkce: true,
+    keycloakClaims: false,
+    disabled: false,
+    revision: 0,
+  };
+}
+
+/** An application that may be used now. */
+export async function findApplication(core: Core, id: string | undefined): Promise<Application | undefined> {
+  if (id === undefined) return undefined;
+  const application = isOwnApplication(id) ? ownApplication(core, id) : await core.store.get(applications, id);
+  return application?.disabled ? undefined : application;
+}

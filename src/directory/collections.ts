@@ -1,0 +1,61 @@
+import type { Api, Application, Segment } from '../rules/application.js';
+import type { Entity } from '../rules/entity.js';
+import type { IdentityDocument, Principal } from '../rules/principal.js';
+import type { Profile } from '../rules/roles.js';
+import type { Collection } from '../store/collection.js';
+
+/** The key under which an index lists every record. */
+export const ALL = 'all';
+
+const all = { keys: () => [ALL] };
+
+export const segments: Collection<Segment> = { name: 'segments', indexes: { all } };
+
+export const entities: Collection<Entity> = { name: 'entities', indexes: { all } };
+
+export const profiles: Collection<Profile> = {
+  name: 'profiles',
+  indexes: { entity: { keys: (profile) => [profile.entity] } },
+};
+
+export const apis: Collection<Api> = { name: 'apis', indexes: { all } };
+
+export const applications: Collection<Application> = { name: 'applications', indexes: { all } };
+
+/** Leading zeros are left out, since spreadsheets drop them. */
+export const documentKey = (entity: string, { documentType, documentNumber }: IdentityDocument) =>
+  `${entity}/${documentType}/${documentNumber.replace(/^0+/, '')}`;
+
+/** Users and terminals. None is ever deleted, which is why a username is never given to someone else. */
+export const principals: Collection<Principal> = {
+  name: 'principals',
+  indexes: {
+    login: { unique: (principal) => principal.login },
+    document: {
+      unique: (principal) =>
+        principal.kind === 'user' && principal.state !== 'cancelled'
+          ? documentKey(principal.entity, principal)
+          : undefined,
+    },
+    // A login starts with its entity's code, so a prefix of the order confines any key to one entity.
+    search: {
+      keys: (principal) => [
+        principal.kind,
+        `role:${principal.role}`,
+        `state:${principal.state}`,
+        ...principal.profiles.map((name) => `profile:${name}`),
+        ...(principal.kind === 'user' && principal.state === 'cancelled'
+          ? [`former:${documentKey(principal.entity, principal)}`]
+          : []),
+      ],
+      order: (principal) => principal.login,
+    },
+    unwarned: {
+      keys: ({ kind, credential, state }) =>
+        kind === 'user' && state === 'active' && credential && !credential.assigned && !credential.expiryWarned
+          ? [ALL]
+          : [],
+      order: (principal) => principal.credential?.setOn ?? '',
+    },
+  },
+};

@@ -1,0 +1,201 @@
+import { z } from 'zod';
+import { reviewSignInsOf, signedOutEverywhere } from '../access/revocation.js';
+import type { Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { generateKey } from '../credentials/assign-key.js';
+import { line, parseInput } from '../kernel/input.js';
+import { text } from '../kernel/text.js';
+import { mail } from '../mail/message.js';
+import { CLEARING_HOUSE, type Entity } from '../rules/entity.js';
+import { cancellationGrounds, wayInOf, type Principal } from '../rules/principal.js';
+import { isAdministrator, isEntityAdministrator, type Role } from '../rules/roles.js';
+import { conflict, forbidden, isClearingHouse, notFound, requireWithin } from './authority.js';
+import { principals } from './collections.js';
+import { editExisting, withinEntity, type Draft, type Editable, type Edited } from './edit.js';
+import { assertNotExcluded } from './entities.js';
+import { entityOf, recipientOf } from './lookup.js';
+import { keyAssignedMessage } from './messages.js';
+
+// What users and terminals have in common: who may touch them, their state and their key.
+
+/** Everything but the key, the links and the counters. */
+export function principalView(principal: Principal) {
+  const hidden = { credential: undefined, epoch: undefined, sparedSignIn: undefined, recoveryLinks: undefined };
+  const { credential, createdAt, lastSignInAt } = principal;
+  return {
+    ...principal,
+    ...hidden,
+    key: credential && {
+      assigned: credential.assigned,
+      setOn: credential.setOn,
+      locked: credential.lockedAt !== undefined,
+    },
+    createdAt: new Date(createdAt).toISOString(),
+    lastSignInAt: lastSignInAt === undefined ? undefined : new Date(lastSignInAt).toISOString(),
+  };
+}
+
+export const editablePrincipal: Editable<Principal> = {
+  collection: principals,
+  about: ({ entity, kind, id, login }) => ({ entity, subject: { type: kind, id, name: login } }),
+  view: principalView,
+};
+
+/** Article 1.2.5.3: which of an entity's own administrators may do what to its operators. The Cámara may do all. */
+const powers = {
+  details: ['member_admin'],
+  profiles: ['member_admin', 'agent_admin'],
+  block: ['agent_admin'],
+  key: ['member_admin'],
+  role: [],
+  cancel: [],
+} satisfies Record<string, Role[]>;
+
+export type Power = keyof typeof powers;
+
+export function requirePower(actor: Actor, power: Power, subject: Principal): void {
+  requireWithin(actor, subject.entity, powers[power]);
+  if (actor.id === subject.id) {
+    throw forbidden(text('Nadie modifica su propio acceso.', 'Nobody changes their own access.'), 'own_rights');
+  }
+  const keptByClearingHouse = isAdministrator(subject.role) || (power === 'key' && subject.kind === 'terminal');
+  if (keptByClearingHouse && !isClearingHouse(actor)) {
+    throw forbidden(text('Esto le corresponde a la Cámara.', 'This is for the Cámara to do.'));
+  }
+}
+
+export async function getPrincipal(
+  core: Core,
+  actor: Actor,
+  login: string,
+  kind?: Principal['kind'],
+): Promise<Principal> {
+  requireWithin(actor, actor.entity ?? '');
+  const principal = await core.store.find(principals, 'login', login.toUpperCase());
+  if (!principal || principal.kind !== (kind ?? principal.kind)) throw notFound();
+  requireWithin(actor, principal.entity);
+  return principal;
+}
+
+const administers = (principal: Principal) => principal.role === 'system_admin' && principal.state === 'active';
+
+export async function activeSystemAdministrators(core: Core): Promise<Principal[]> {
+  const query = { key: 'role:system_admin', prefix: CLEARING_HOUSE };
+  return (await core.store.list(principals, 'search', query)).filter(administers);
+}
+
+/** Edits a user or a terminal under the rules that hold for every such edit. */
+export async function editPrincipal(
+  core: Core,
+  actor: Actor,
+  { id, entity: code }: Principal,
+  revision: number | undefined,
+  draft: (current: Principal, entity: Entity) => Draft<Principal> | Promise<Draft<Principal>>,
+): Promise<Edited<Principal>> {
+  return withinEntity(core, code, async () => {
+    const entity = await entityOf(core, { entity: code });
+    return editExisting(core, actor, editablePrincipal, id, revision, async (current) => {
+      const drafted = await draft(current, entity);
+      if (drafted.next === current) return drafted;
+      if (current.state === 'cancelled') {
+        throw conflict(
+          'cancelled',
+          `${current.login} fue cancelado de forma definitiva.`,
+          `${current.login} has been cancelled for good.`,
+        );
+      }
+      assertNotExcluded(core, entity);
+      if (administers(current) && !administers(drafted.next) && (await activeSystemAdministrators(core)).length < 2) {
+        throw conflict(
+          'last_administrator',
+          'No se puede retirar al último Administrador del Sistema activo.',
+          'The last active system administrator cannot be removed.',
+        );
+      }
+      return drafted;
+    });
+  });
+}
+
+/** A draft that also voids the principal's sign-ins, mailed codes and links. */
+export function cuttingOff(core: Core, draft: Draft<Principal>): Draft<Principal> {
+  const next = signedOutEverywhere(draft.next);
+  if (next.kind === 'user') next.recoveryLinks = undefined;
+  return { ...draft, next, with: [...(draft.with ?? []), reviewSignInsOf(core, next.id)] };
+}
+
+export function blocking(
+  core: Core,
+  current: Principal,
+  blockedBy: Principal['blockedBy'],
+  reason?: string,
+): Draft<Principal> {
+  const alreadyHeld =
+    current.state === 'blocked' && (current.blockedBy === blockedBy || current.blockedBy === 'clearing_house');
+  if (alreadyHeld || (current.state === 'blocked' && blockedBy === 'entity')) return { next: current };
+  return cuttingOff(core, { next: { ...current, state: 'blocked', blockedBy }, verb: 'blocked', reason });
+}
+
+export const reasonInput = z.strictObject({ reason: line(500).optional() });
+
+export async function block(core: Core, actor: Actor, login: string, input: unknown = {}) {
+  const subject = await getPrincipal(core, actor, login);
+  requirePower(actor, 'block', subject);
+  const { reason } = parseInput(reasonInput, input);
+  const by = isClearingHouse(actor) ? 'clearing_house' : 'entity';
+  return editPrincipal(core, actor, subject, undefined, (current) => blocking(core, current, by, reason));
+}
+
+export async function unblock(core: Core, actor: Actor, login: string) {
+  const subject = await getPrincipal(core, actor, login);
+  requirePower(actor, 'block', subject);
+  return editPrincipal(core, actor, subject, undefined, (current) => {
+    if (current.state === 'active') return { next: current };
+    if (current.blockedBy !== 'entity' && !isClearingHouse(actor)) {
+      throw forbidden(text('Este bloqueo solo lo levanta la Cámara.', 'Only the Cámara lifts this block.'));
+    }
+    return { next: { ...current, state: 'active', blockedBy: undefined }, verb: 'unblocked' };
+  });
+}
+
+export const cancellationInput = z.strictObject({
+  ground: z.enum(cancellationGrounds),
+  reference: line(500).optional(),
+});
+
+export async function cancel(core: Core, actor: Actor, login: string, input: unknown) {
+  const subject = await getPrincipal(core, actor, login);
+  requirePower(actor, 'cancel', subject);
+  const { ground, reference } = parseInput(cancellationInput, input);
+  return editPrincipal(core, actor, subject, undefined, (current) => {
+    if (current.state === 'cancelled') return { next: current };
+    const next: Principal = { ...current, state: 'cancelled', blockedBy: undefined, cancellationGround: ground };
+    return cuttingOff(core, { next, verb: 'cancelled', reason: ground, details: { reference } });
+  });
+}
+
+/** Article 1.2.5.9. */
+export const awaitsAcceptance = (principal: Principal): boolean =>
+  principal.kind === 'user' && isEntityAdministrator(principal.role) && principal.designationAcceptedOn === undefined;
+
+export type WithKey = Edited<Principal> & { initialPassword?: string };
+
+/** Replaces the key with a random one, which lifts a lock and must be changed at the next sign-in. */
+export async function assignKey(core: Core, actor: Actor, login: string): Promise<WithKey> {
+  const subject = await getPrincipal(core, actor, login);
+  requirePower(actor, 'key', subject);
+  const { password, credential } = await generateKey(core, wayInOf(subject));
+  const edited = await editPrincipal(core, actor, subject, undefined, (current, entity) => {
+    if (awaitsAcceptance(current)) {
+      throw conflict(
+        'acceptance_missing',
+        'Primero debe registrarse la aceptación de la designación.',
+        'The acceptance of the designation must be recorded first.',
+      );
+    }
+    const replaces = current.kind === 'user' && current.credential;
+    const notice = replaces ? [mail(core, recipientOf(current, entity), keyAssignedMessage(current.login))] : [];
+    return cuttingOff(core, { next: { ...current, credential }, verb: 'key_assigned', with: notice });
+  });
+  return { ...edited, initialPassword: password };
+}
