@@ -1,0 +1,87 @@
+import type { Configuration } from 'oidc-provider';
+import { claimsByScope } from '../access/claims.js';
+import { acrs } from '../access/sign-ins.js';
+import type { Core } from '../core.js';
+import { signingAlgorithms } from '../keys/signing-keys.js';
+import { cookieName } from '../web/cookies.js';
+import { adapterFor } from './adapter.js';
+import { extraTokenClaims, findAccount, mayIntrospect, signInPolicy } from './checks.js';
+import { clientExtras } from './clients.js';
+import { grantFor } from './grants.js';
+import { renderProviderError, renderSignedOut, renderSignOut } from './pages.js';
+import { defaultResource, resourceServer } from './resources.js';
+import type { TokenKeys } from './token-keys.js';
+
+export const signInPath = (uid: string): string => `/sign-in/${uid}`;
+
+export function providerConfiguration(core: Core, keys: TokenKeys): Configuration {
+  const { tokens, signIn } = core.policy;
+  const signInSeconds = signIn.maxHours * 3600;
+  const algorithms = [...signingAlgorithms];
+  return {
+    adapter: (model) => adapterFor(core, keys, model),
+    jwks: { keys: keys.privateKeys },
+    cookies: {
+      keys: [core.vault.key('cookies')],
+      names: {
+        session: cookieName('session', core.issuer.startsWith('https:')),
+        interaction: 'crcc_request',
+        resume: 'crcc_resume',
+      },
+    },
+
+    responseTypes: ['code'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    extraClientMetadata: { properties: [...clientExtras] },
+    pkce: { required: (_ctx, client) => client.pkce_required !== false },
+    clientBasedCORS: (_ctx, origin, client) =>
+      client.clientAuthMethod === 'none' && (client.redirectUris ?? []).some((uri) => new URL(uri).origin === origin),
+    enabledJWA: { idTokenSigningAlgValues: algorithms, clientAuthSigningAlgValues: algorithms },
+    discovery: { ui_locales_supported: ['es-CO', 'en'] },
+
+    acrValues: Object.values(acrs),
+    claims: { openid: ['sub', 'auth_time', 'acr', 'amr'], sid: null, iss: null, ...claimsByScope },
+    conformIdTokenClaims: false,
+    findAccount: findAccount(core),
+    extraTokenClaims: extraTokenClaims(core),
+    loadExistingGrant: (ctx) => grantFor(core, ctx),
+    interactions: { policy: signInPolicy(core), url: (_ctx, { uid }) => signInPath(uid) },
+
+    issueRefreshToken: (_ctx, client) => client.grantTypeAllowed('refresh_token'),
+    rotateRefreshToken: true,
+    // Tokens are tied to the sign-in through the gate and their grant, and not to the provider's session.
+    expiresWithSession: () => false,
+    ttl: {
+      AccessToken: tokens.accessSeconds,
+      ClientCredentials: tokens.accessSeconds,
+      IdToken: tokens.accessSeconds,
+      AuthorizationCode: 60,
+      Interaction: 3600,
+      RefreshToken: signInSeconds,
+      Session: signInSeconds,
+      Grant: signInSeconds,
+    },
+
+    renderError: (ctx, out, error) => renderProviderError(core, ctx, out, error),
+    features: {
+      devInteractions: { enabled: false },
+      dPoP: { enabled: false },
+      pushedAuthorizationRequests: { enabled: false },
+      clientCredentials: { enabled: true },
+      backchannelLogout: { enabled: true },
+      revocation: { enabled: true, allowedPolicy: (_ctx, client, token) => token.clientId === client.clientId },
+      introspection: { enabled: true, allowedPolicy: (ctx, _client, token) => mayIntrospect(core, ctx, token) },
+      resourceIndicators: {
+        enabled: true,
+        defaultResource: (ctx, _client, oneOf) => defaultResource(core, ctx, oneOf),
+        getResourceServerInfo: (ctx, resource) => resourceServer(core, ctx, resource),
+        useGrantedResource: () => true,
+      },
+      rpInitiatedLogout: {
+        enabled: true,
+        logoutSource: (ctx) => renderSignOut(core, ctx),
+        postLogoutSuccessSource: (ctx) => renderSignedOut(core, ctx),
+      },
+    },
+  };
+}

@@ -1,0 +1,48 @@
+import type { AdapterPayload } from 'oidc-provider';
+import type { Core } from '../core.js';
+import { DAY, SECOND } from '../kernel/clock.js';
+import { digest } from '../kernel/ids.js';
+import type { Collection } from '../store/collection.js';
+
+/** One of the provider's artifacts. Its id is often the bearer value itself, so only a digest of it is kept. */
+export interface ProviderRecord {
+  id: string;
+  payload: AdapterPayload;
+  until: number;
+  /** Used up or revoked. It stays until it expires, so that a second use is recognized. */
+  spent?: boolean;
+  /** For an application's own token: its owner's epoch when it was issued. */
+  epoch?: number;
+}
+
+export const providerRecords: Collection<ProviderRecord> = {
+  name: 'oidc',
+  // An old authorization request still tells a late visitor which application to go back to.
+  expiresAt: ({ id, until }) => (id.startsWith('Interaction:') ? until + DAY : until),
+};
+
+export const recordId = (model: string, id: string): string => `${model}:${digest(id)}`;
+
+export const toRecord = (
+  core: Core,
+  model: string,
+  id: string,
+  payload: AdapterPayload,
+  seconds = 0,
+): ProviderRecord => ({
+  id: recordId(model, id),
+  payload: { ...payload, jti: undefined },
+  until: core.clock.now() + seconds * SECOND,
+});
+
+/** Resolves to the record if this call is the one that spent it. */
+export function spend(core: Core, model: string, id: string): Promise<{ first: boolean; record?: ProviderRecord }> {
+  return core.store.change<ProviderRecord, { first: boolean; record?: ProviderRecord }>(
+    providerRecords,
+    recordId(model, id),
+    (record) =>
+      record && !record.spent
+        ? { save: { ...record, spent: true }, result: { first: true, record } }
+        : { result: { first: false, record } },
+  );
+}

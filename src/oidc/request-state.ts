@@ -1,0 +1,65 @@
+import type { KoaContextWithOIDC } from 'oidc-provider';
+import { authorizeSignIn, type Denied, type Granted } from '../access/gate.js';
+import { anonymous, type Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { findApplication } from '../directory/built-in.js';
+import type { Application } from '../rules/application.js';
+import type { Companion } from '../store/collection.js';
+import { factsOf } from '../web/request.js';
+
+/** What the provider's many callbacks share during one request. */
+export interface RequestState {
+  applications: Map<string, Promise<Application | undefined>>;
+  decisions: Map<string, Promise<Granted | Denied>>;
+  /** The gate's latest answer, for the audit record. */
+  decision?: Granted | Denied;
+  /** Codes and tokens, held back to be stored with their audit record. */
+  issued: Companion[];
+  error?: Error & { error?: string; error_detail?: string };
+}
+
+const states = new WeakMap<object, RequestState>();
+
+export function stateOf(ctx: KoaContextWithOIDC): RequestState {
+  const state = states.get(ctx) ?? { applications: new Map(), decisions: new Map(), issued: [] };
+  states.set(ctx, state);
+  return state;
+}
+
+export function applicationOf(core: Core, ctx: KoaContextWithOIDC, id = ctx.oidc.client?.clientId ?? '') {
+  const { applications } = stateOf(ctx);
+  const application = applications.get(id) ?? findApplication(core, id);
+  applications.set(id, application);
+  return application;
+}
+
+const isBrowserRoute = (ctx: KoaContextWithOIDC) => ['authorization', 'resume'].includes(ctx.oidc.route);
+
+/** Asks the gate, once for each request. */
+export async function decide(
+  core: Core,
+  ctx: KoaContextWithOIDC,
+  signInId: string | undefined,
+  clientId = ctx.oidc.client?.clientId,
+): Promise<Granted | Denied> {
+  const state = stateOf(ctx);
+  const application = await applicationOf(core, ctx, clientId);
+  if (!application || signInId === undefined) return { denial: 'signed_out' };
+  const key = `${signInId} ${application.id}`;
+  const address = isBrowserRoute(ctx) ? factsOf(ctx).address : undefined;
+  const decision = state.decisions.get(key) ?? authorizeSignIn(core, signInId, application, address);
+  state.decisions.set(key, decision);
+  return (state.decision = await decision);
+}
+
+export const originOf = (ctx: KoaContextWithOIDC) => ({
+  address: factsOf(ctx).address,
+  application: ctx.oidc.client?.clientId,
+});
+
+/** The application that is calling, as far as it has shown who it is. */
+export function callerOf(ctx: KoaContextWithOIDC): Actor {
+  const origin = originOf(ctx);
+  if (origin.application === undefined || stateOf(ctx).error?.error === 'invalid_client') return anonymous(origin);
+  return { type: 'application', id: origin.application, name: ctx.oidc.client?.clientName, ...origin };
+}

@@ -1,0 +1,58 @@
+import { errors, type KoaContextWithOIDC, type ResourceServer } from 'oidc-provider';
+import type { Core } from '../core.js';
+import { apis } from '../directory/collections.js';
+import type { Api, Application } from '../rules/application.js';
+import { applicationOf } from './request-state.js';
+
+interface GivenApi {
+  api: Api;
+  scopes: string[];
+}
+
+const loaded = new WeakMap<Application, Promise<GivenApi[]>>();
+
+async function loadApis(core: Core, application: Application): Promise<GivenApi[]> {
+  const given = application.apis.map(async ({ resource, scopes }) => {
+    const api = await core.store.get(apis, resource);
+    return api ? [{ api, scopes: api.scopes.filter((scope) => scopes?.includes(scope) ?? true) }] : [];
+  });
+  return (await Promise.all(given)).flat();
+}
+
+/** The APIs and scopes that an application has been given. Each request reads the application anew. */
+export async function apisOf(core: Core, ctx: KoaContextWithOIDC, known?: Application): Promise<GivenApi[]> {
+  const application = known ?? (await applicationOf(core, ctx));
+  if (!application) return [];
+  const given = loaded.get(application) ?? loadApis(core, application);
+  loaded.set(application, given);
+  return given;
+}
+
+const actsForItself = (ctx: KoaContextWithOIDC) => ctx.oidc.params?.grant_type === 'client_credentials';
+
+/** Without `resource`, the scopes that were asked for name the API. */
+export async function defaultResource(core: Core, ctx: KoaContextWithOIDC, oneOf?: readonly string[]) {
+  if (oneOf) return [...oneOf];
+  const given = await apisOf(core, ctx);
+  const requested = ctx.oidc.requestParamScopes;
+  const named = given.filter(({ scopes }) => scopes.some((scope) => requested.has(scope)));
+  if (!actsForItself(ctx)) return named.length > 0 ? named.map(({ api }) => api.id) : undefined;
+
+  const [only, ...others] = named.length > 0 ? named : given;
+  if (only && others.length === 0) return only.api.id;
+  throw new errors.InvalidTarget(
+    only ? 'name the API with the resource parameter' : 'this application was given no API',
+  );
+}
+
+export async function resourceServer(core: Core, ctx: KoaContextWithOIDC, resource: string): Promise<ResourceServer> {
+  const given = (await apisOf(core, ctx)).find(({ api }) => api.id === resource);
+  if (!given) throw new errors.InvalidTarget('this application was not given that API');
+  const scope = given.scopes.join(' ');
+  if (actsForItself(ctx) && ctx.oidc.params) {
+    const refused = [...ctx.oidc.requestParamScopes].find((requested) => !given.scopes.includes(requested));
+    if (refused) throw new errors.InvalidScope('this application was not given that scope', refused);
+    ctx.oidc.params.scope ??= scope || undefined;
+  }
+  return { scope, audience: resource, accessTokenFormat: 'jwt', jwt: { sign: { alg: 'RS256' } } };
+}

@@ -1,0 +1,67 @@
+import type { RequestListener } from 'node:http';
+import type { RouterContext } from '@koa/router';
+import Koa, { type Middleware } from 'koa';
+import { accountRoutes } from '../account/routes.js';
+import { isLoopbackHost } from '../rules/address.js';
+import type { Services } from '../sign-in/flow.js';
+import { recoveryRoutes } from '../sign-in/recovery-routes.js';
+import { signInRoutes } from '../sign-in/routes.js';
+import { assetRoutes } from '../web/assets.js';
+import { errorPages } from '../web/errors.js';
+import { setSecurityHeaders } from '../web/headers.js';
+import { factsOf, nameRoute, receive, seeOther } from '../web/request.js';
+import { healthRoutes } from './health.js';
+
+/** Cookies set for 127.0.0.1 would not reach an issuer on localhost, so a browser is moved to the issuer's name. */
+function oneLoopbackName(issuer: URL): Middleware {
+  return (ctx, next) => {
+    const asked = URL.parse(`http://${factsOf(ctx).requestedHost}`);
+    const astray = asked && asked.host !== issuer.host && asked.port === issuer.port && isLoopbackHost(asked.hostname);
+    const navigating = ctx.method === 'GET' && ctx.get('sec-fetch-dest') === 'document';
+    return astray && navigating && issuer.protocol === 'http:' ? seeOther(ctx, issuer.origin + ctx.url) : next();
+  };
+}
+
+const nameMatchedRoute: Middleware = async (ctx, next) => {
+  try {
+    await next();
+  } finally {
+    const { routerPath } = ctx as RouterContext;
+    if (routerPath) nameRoute(ctx, String(routerPath));
+  }
+};
+
+export function createApp(services: Services, trustedProxies: string[]): RequestListener {
+  const { core, oidc, outbox } = services;
+  const issuer = new URL(core.issuer);
+  const app = new Koa({ proxy: true });
+  app.silent = true;
+  app.use(nameMatchedRoute).use(errorPages(core)).use(oneLoopbackName(issuer));
+  const routers = [
+    healthRoutes(core),
+    assetRoutes(),
+    signInRoutes(services),
+    recoveryRoutes(core, outbox),
+    accountRoutes(core, oidc),
+  ];
+  for (const router of routers) app.use(router.routes());
+  app.use((ctx) => {
+    ctx.respond = false;
+    return oidc.handle(ctx.req, ctx.res);
+  });
+
+  const handle = app.callback();
+  return (request, response) => {
+    const startedAt = performance.now();
+    const facts = receive(request, issuer, trustedProxies);
+    setSecurityHeaders(response, facts.secure);
+    response.setHeader('x-request-id', facts.id);
+    // The route's name and never the URL, which can hold a link's token or a code.
+    response.once('finish', () => {
+      const { id: requestId, route = 'unmatched', address } = facts;
+      const ms = Math.round(performance.now() - startedAt);
+      core.log.info({ requestId, method: request.method, route, status: response.statusCode, address, ms }, 'request');
+    });
+    void handle(request, response);
+  };
+}

@@ -1,0 +1,71 @@
+import { reviewSignIns, signInReview } from '../access/revocation.js';
+import { logoutNotice } from '../access/sign-ins.js';
+import type { Core } from '../core.js';
+import { sendExpiryWarnings } from '../credentials/expiry-warnings.js';
+import { mailProfileHolders, profileEdit } from '../directory/profile-notices.js';
+import { MINUTE, SECOND } from '../kernel/clock.js';
+import { noticeMail, urgentMail } from '../mail/message.js';
+import type { Mailer } from '../mail/smtp.js';
+import { sendLogoutNotice } from '../oidc/logout-notice.js';
+import type { Services } from '../sign-in/flow.js';
+
+interface Chore {
+  name: string;
+  every: number;
+  run: () => unknown;
+}
+
+const SWEEP_BATCH = 500;
+
+async function sweep({ store, clock }: Core): Promise<void> {
+  while ((await store.backend.sweep(clock.now(), SWEEP_BATCH)) === SWEEP_BATCH);
+}
+
+export interface Background {
+  /** Does now all that is due, and resolves when it is done. */
+  catchUp(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** The outbox's handlers and the periodic chores. Each is safe to run in several processes at once. */
+export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer): Background {
+  outbox.handle(urgentMail, (mail) => mailer.send(mail));
+  outbox.handle(noticeMail, (mail) => mailer.send(mail));
+  outbox.handle(signInReview, (review) => reviewSignIns(core, review));
+  outbox.handle(profileEdit, (edit) => mailProfileHolders(core, edit));
+  outbox.handle(logoutNotice, (notice) => sendLogoutNotice(core, oidc.keys, notice));
+
+  const chores: Chore[] = [
+    { name: 'outbox', every: SECOND, run: () => outbox.poll() },
+    { name: 'sweep', every: 30 * SECOND, run: () => sweep(core) },
+    { name: 'expiry warnings', every: MINUTE, run: () => sendExpiryWarnings(core) },
+  ];
+
+  const running = new Map<Chore, Promise<unknown>>();
+  const runAlone = (chore: Chore) => {
+    const run =
+      running.get(chore) ??
+      Promise.resolve()
+        .then(chore.run)
+        .catch((error: unknown) => core.log.error({ err: error, chore: chore.name }, 'a chore failed'))
+        .finally(() => running.delete(chore));
+    running.set(chore, run);
+    return run;
+  };
+  const timers = chores.map((chore) => setInterval(() => void runAlone(chore), chore.every));
+  for (const chore of chores) void runAlone(chore);
+
+  return {
+    async catchUp() {
+      await Promise.all(running.values());
+      await outbox.drain();
+      for (const chore of chores) await runAlone(chore);
+      await outbox.drain();
+    },
+    async stop() {
+      for (const timer of timers) clearInterval(timer);
+      await Promise.all(running.values());
+      await outbox.stop();
+    },
+  };
+}

@@ -1,0 +1,43 @@
+import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+import type { Core } from '../core.js';
+import { ensureClearingHouse } from '../directory/built-in.js';
+import { systemClock, type Clock } from '../kernel/clock.js';
+import { loadArgon2, type Argon2 } from '../keys/argon2.js';
+import { PasswordHasher } from '../keys/password-hasher.js';
+import { Vault } from '../keys/vault.js';
+import { openStore } from '../store/open.js';
+import { loadMasterKey } from './master-key.js';
+import type { Settings } from './settings.js';
+
+/** What a program that embeds the server may supply in place of the real thing. No setting reaches these. */
+export interface Parts {
+  clock?: Clock;
+  log?: Logger;
+  argon2?: Argon2;
+}
+
+// Errors carry request data in their other properties.
+const serializers = { err: ({ name, message, stack }: Error) => ({ name, message, stack }) };
+
+export function createLog(level: string, stream: { write(line: string): void } = destination(2)): Logger {
+  const formatters = { level: (label: string) => ({ level: label }) };
+  return pino({ level, serializers, formatters, timestamp: stdTimeFunctions.isoTime }, stream);
+}
+
+/** Close it with `core.store.backend.close()`. */
+export async function openCore(settings: Settings, parts: Parts = {}): Promise<Core> {
+  const { issuer, policy } = settings;
+  const { clock = systemClock, log = createLog(settings.logLevel), argon2 = await loadArgon2() } = parts;
+  const masterKey = loadMasterKey(settings);
+  const store = await openStore(settings.databaseUrl, clock);
+  try {
+    const vault = await Vault.open(store, masterKey);
+    const hasher = new PasswordHasher(argon2, policy.limits.hashQueue);
+    const core = { issuer, policy, clock, store, vault, hasher, log };
+    await ensureClearingHouse(core);
+    return core;
+  } catch (error) {
+    await store.backend.close();
+    throw error;
+  }
+}

@@ -1,0 +1,90 @@
+import type { Denial, NotAdmitted } from '../access/gate.js';
+import type { Progress } from '../credentials/attempt.js';
+import { codeIsLive, codeWasMailed, mailIsDown } from '../credentials/code-step.js';
+import { text, type Text } from '../kernel/text.js';
+import { passwordRules } from '../rules/password.js';
+import { wayInOf, type Principal } from '../rules/principal.js';
+import { feedbackOf, takeFeedback } from '../web/flash.js';
+import { renderMessage, renderPage, type PageData } from '../web/page.js';
+import type { Flow } from './flow.js';
+
+function render({ core, ctx, request }: Flow, view: string, data: PageData, status?: number): void {
+  renderPage(core, ctx, `sign-in/${view}`, { ...data, application: request.application }, status);
+}
+
+// Nothing here for a lock or a block: a browser's old cookie is no proof that its holder is the one reading.
+const reasonsToSignInAgain: Partial<Record<Denial, Text>> = {
+  timed_out: text('Su sesión terminó. Ingrese de nuevo.', 'Your session has ended. Sign in again.'),
+  key_expired: text(
+    'Su contraseña venció. Ingrese para cambiarla.',
+    'Your password has expired. Sign in to change it.',
+  ),
+};
+
+export function showPasswordForm(flow: Flow, denial?: Denial): void {
+  const reason = denial && reasonsToSignInAgain[denial];
+  const back = new URLSearchParams({ application: flow.request.application.id });
+  render(flow, 'password', {
+    title: text('Ingresar', 'Sign in'),
+    feedback: takeFeedback(flow.core, flow.ctx) ?? (reason && { tone: 'warning', message: reason }),
+    username: flow.request.params.login_hint,
+    forgotUrl: `/forgot-password?${back.toString()}`,
+  });
+}
+
+const maskEmail = (email: string) => email.replace(/^(.)[^@]*/u, '$1•••');
+
+export async function showCodeForm(flow: Flow, { attempt, principal, daysLeft }: Progress): Promise<void> {
+  const { core, ctx, outbox } = flow;
+  const expired = !codeIsLive(core, attempt);
+  const unsent = !expired && !(await codeWasMailed(outbox, attempt));
+  const feedback = takeFeedback(core, ctx);
+  const data = {
+    title: text('Escriba el código', 'Enter the code'),
+    feedback: unsent ? feedbackOf(mailIsDown()) : feedback,
+    email: principal.kind === 'user' ? maskEmail(principal.email) : '',
+    policy: core.policy.code,
+    expired,
+    unsent,
+    daysLeft,
+  };
+  render(flow, 'code', data);
+}
+
+const reasonsToChange: Record<Progress['keyState'], Text> = {
+  assigned: text(
+    'La clave que le asignaron sirve solo para el primer ingreso. Elija una que solo usted conozca.',
+    'The key you were assigned is for the first sign-in only. Choose one that only you know.',
+  ),
+  expired: text('Su contraseña venció. Elija una nueva.', 'Your password has expired. Choose a new one.'),
+  valid: text('Elija una distinta de la actual.', 'Choose one that differs from the current one.'),
+};
+
+export function showChangeForm(flow: Flow, { principal, keyState }: Progress): void {
+  render(flow, 'change', {
+    title: text('Cambie su contraseña', 'Change your password'),
+    reason: reasonsToChange[keyState],
+    login: principal.login,
+    rules: passwordRules(flow.core.policy[wayInOf(principal)].password),
+  });
+}
+
+export function showNotAdmitted({ core, ctx, request }: Flow, denial: NotAdmitted, { login }: Principal): void {
+  const { name, segment = '' } = request.application;
+  const body =
+    denial === 'role_not_admitted'
+      ? text(
+          `${name} no está disponible para el rol de ${login}. Si lo necesita, hable con el administrador de su entidad.`,
+          `${name} is not available to the role of ${login}. If you need it, talk to your entity’s administrator.`,
+        )
+      : text(
+          `${name} es del segmento ${segment}, en el que ${login} no está activo.`,
+          `${name} belongs to the ${segment} segment, in which ${login} is not active.`,
+        );
+  const links = [
+    { label: text('Ingresar con otro usuario', 'Sign in as someone else'), href: `${ctx.path}?other=1` },
+    { label: text('Ir a mi cuenta', 'Go to my account'), href: '/account' },
+  ];
+  const title = text('No tiene acceso a esta aplicación', 'You have no access to this application');
+  renderMessage(core, ctx, { title, body, links }, 403);
+}

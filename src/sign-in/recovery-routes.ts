@@ -1,0 +1,94 @@
+import { Router } from '@koa/router';
+import type { Context } from 'koa';
+import type { Core } from '../core.js';
+import { completeRecovery, openRecovery, requestRecovery } from '../credentials/recovery.js';
+import { findApplication } from '../directory/built-in.js';
+import { Refusal } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import type { Outbox } from '../outbox/outbox.js';
+import { urgentMail } from '../mail/message.js';
+import { passwordRules } from '../rules/password.js';
+import { orBackToForm } from '../web/flash.js';
+import { newKeyFrom, readForm } from '../web/form.js';
+import { linkBackTo, renderMessage, renderPage } from '../web/page.js';
+import { queryValue, seeOther } from '../web/request.js';
+import { visitorOf } from './flow.js';
+
+const withApplication = (path: string, application: string | undefined) =>
+  application === undefined ? path : `${path}?${new URLSearchParams({ application }).toString()}`;
+
+/** "Olvidé la contraseña". The way back is an application's id and never a URL, so it cannot lead elsewhere. */
+export function recoveryRoutes(core: Core, outbox: Outbox): Router {
+  const cameFrom = (ctx: Context) => findApplication(core, queryValue(ctx, 'application'));
+  const tokenOf = (ctx: Context) => queryValue(ctx, 'token') ?? '';
+  const router = new Router();
+
+  router.get('/forgot-password', async (ctx) => {
+    const title = text('Olvidé la contraseña', 'I forgot my password');
+    renderPage(core, ctx, 'sign-in/forgot', { title, back: linkBackTo(await cameFrom(ctx)) });
+  });
+
+  router.post('/forgot-password', async (ctx) => {
+    const form = await readForm(core, ctx);
+    const visitor = visitorOf(ctx, (await cameFrom(ctx))?.id);
+    await orBackToForm(core, ctx, {}, async () => {
+      await requestRecovery(core, form.get('username'), visitor, visitor.locale);
+      seeOther(ctx, withApplication('/forgot-password/sent', visitor.application));
+    });
+  });
+
+  router.get('/forgot-password/sent', async (ctx) => {
+    const { minutes } = core.policy.recovery;
+    // Judged over everyone's mail: this person's own would tell whether the username exists.
+    const delayed = await outbox.isFailing(urgentMail);
+    renderMessage(core, ctx, {
+      title: text('Revise su correo', 'Check your mail'),
+      body: text(
+        `Si el usuario existe y puede restablecerse, enviamos un enlace a su correo registrado. Vence en ${minutes} minutos.`,
+        `If the username exists and can be reset, we have sent a link to its registered address. It expires in ${minutes} minutes.`,
+      ),
+      warning: delayed
+        ? text(
+            'El servicio de correo presenta fallas y el mensaje puede tardar.',
+            'The mail service is failing, and the message may be late.',
+          )
+        : undefined,
+      links: [linkBackTo(await cameFrom(ctx))],
+    });
+  });
+
+  router.get('/reset-password', async (ctx) => {
+    try {
+      const { principal } = await openRecovery(core, tokenOf(ctx), visitorOf(ctx));
+      const title = text('Cree una contraseña nueva', 'Choose a new password');
+      const rules = passwordRules(core.policy.portal.password);
+      renderPage(core, ctx, 'sign-in/reset', { title, login: principal.login, rules });
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const title = text('El enlace ya no sirve', 'The link no longer works');
+      const links = [{ label: text('Pedir otro enlace', 'Ask for another link'), href: '/forgot-password' }];
+      renderMessage(core, ctx, { title, body: error.text, links: [...links, linkBackTo(undefined)] }, 400);
+    }
+  });
+
+  router.post('/reset-password', async (ctx) => {
+    const form = await readForm(core, ctx);
+    await orBackToForm(core, ctx, {}, async () => {
+      const application = await completeRecovery(core, tokenOf(ctx), newKeyFrom(form), visitorOf(ctx));
+      seeOther(ctx, withApplication('/reset-password/done', application));
+    });
+  });
+
+  router.get('/reset-password/done', async (ctx) => {
+    renderMessage(core, ctx, {
+      title: text('Su contraseña cambió', 'Your password was changed'),
+      body: text(
+        'Ya puede ingresar con la nueva. Por seguridad cerramos las sesiones que tenía abiertas.',
+        'You can sign in with the new one now. To be safe, we closed the sessions you had open.',
+      ),
+      links: [linkBackTo(await cameFrom(ctx))],
+    });
+  });
+
+  return router;
+}

@@ -1,0 +1,95 @@
+import { Router, type RouterContext } from '@koa/router';
+import { abandonAttempt, submitNewKey, type Progress } from '../credentials/attempt.js';
+import { resendCode, submitCode } from '../credentials/code-step.js';
+import { submitPassword } from '../credentials/password-step.js';
+import { text } from '../kernel/text.js';
+import { Turns } from '../kernel/turns.js';
+import { signInPath } from '../oidc/configuration.js';
+import { renderRequestGone } from '../oidc/pages.js';
+import { orBackToForm, redirectWith } from '../web/flash.js';
+import { newKeyFrom, readForm, type Form } from '../web/form.js';
+import { allowFormsToReach } from '../web/headers.js';
+import { suggestLocale } from '../web/locale.js';
+import { queryValue, seeOther } from '../web/request.js';
+import { currentProgress, finish, useExistingSignIn, visitorOf, type Flow, type Services } from './flow.js';
+import { showChangeForm, showCodeForm, showNotAdmitted, showPasswordForm } from './pages.js';
+
+/** One address shows whichever step is due, so going back, reloading and stale tabs all land on it. */
+async function show(flow: Flow): Promise<void> {
+  const progress = await currentProgress(flow);
+  if (progress?.step === 'code') return showCodeForm(flow, progress);
+  if (progress?.step === 'change') return showChangeForm(flow, progress);
+  if (progress && (await finish(flow, progress))) return;
+  if (queryValue(flow.ctx, 'other')) return showPasswordForm(flow);
+  const { answered, notAdmitted, denial } = await useExistingSignIn(flow);
+  if (notAdmitted) showNotAdmitted(flow, notAdmitted.denial, notAdmitted.principal);
+  else if (!answered) showPasswordForm(flow, denial);
+}
+
+async function takeLaterStep({ core, outbox, visitor }: Flow, progress: Progress, form: Form): Promise<void> {
+  switch (form.get('step')) {
+    case 'code':
+      return submitCode(
+        core,
+        outbox,
+        progress,
+        { code: form.get('code'), wantsNewKey: form.get('renew') !== '' },
+        visitor,
+      );
+    case 'resend':
+      return resendCode(core, progress, visitor);
+    case 'change':
+      return submitNewKey(core, progress, newKeyFrom(form), visitor);
+    case 'restart':
+      return abandonAttempt(core, progress.attempt.id);
+  }
+}
+
+async function submit(flow: Flow, form: Form): Promise<void> {
+  const { core, ctx, request, visitor } = flow;
+  const username = form.get('username');
+  await orBackToForm(core, ctx, { username: username.slice(0, 100) }, async () => {
+    if (form.get('step') === 'password') {
+      await submitPassword(core, request.uid, { username, password: form.get('password') }, visitor);
+    } else {
+      const progress = await currentProgress(flow);
+      if (progress) await takeLaterStep(flow, progress, form);
+    }
+
+    const progress = await currentProgress(flow);
+    if (progress && (await finish(flow, progress))) return;
+    if (!progress && form.get('step') !== 'restart') {
+      const message = text('El ingreso ya no está vigente. Empiece de nuevo.', 'That sign-in is over. Start again.');
+      return redirectWith(core, ctx, ctx.url, { tone: 'warning', message });
+    }
+    if (progress?.step === 'code' && form.get('step') === 'resend') {
+      const message = text('Le enviamos un código nuevo.', 'We sent you a new code.');
+      return redirectWith(core, ctx, ctx.url, { tone: 'success', message });
+    }
+    seeOther(ctx, ctx.url);
+  });
+}
+
+export function signInRoutes(services: Services): Router {
+  const { core, oidc } = services;
+  // The second of a double click then finds the step done, and is shown the next.
+  const submissions = new Turns();
+
+  async function withFlow(ctx: RouterContext, act: (flow: Flow) => Promise<void>): Promise<void> {
+    const uid = ctx.params.uid ?? '';
+    const request = await oidc.pendingRequest(ctx, uid);
+    if (!request) return renderRequestGone(core, ctx, uid);
+    suggestLocale(ctx, request.params.ui_locales);
+    allowFormsToReach(ctx, request.application);
+    await act({ ...services, ctx, request, visitor: visitorOf(ctx, request.application.id) });
+  }
+
+  return new Router()
+    .get(signInPath(':uid'), (ctx) => withFlow(ctx, show))
+    .post(signInPath(':uid'), async (ctx) => {
+      const form = await readForm(core, ctx);
+      const act = () => withFlow(ctx, (flow) => submit(flow, form));
+      // Passwords queue in the hasher, whose queue is bounded.
+      await (form.get('step') === 'password' ? act() : submissions.take(ctx.path, act));
+    });
+}

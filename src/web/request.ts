@@ -1,0 +1,54 @@
+import type { IncomingMessage } from 'node:http';
+import type { Context } from 'koa';
+import { newId } from '../kernel/ids.js';
+import { clientAddress } from '../rules/address.js';
+
+export interface RequestFacts {
+  id: string;
+  address: string;
+  /** The host that the browser asked for, before it was pinned to the issuer's. */
+  requestedHost: string;
+  secure: boolean;
+  /** For logs, in place of a path that may hold an id. */
+  route?: string;
+}
+
+const facts = new WeakMap<IncomingMessage, RequestFacts>();
+
+/**
+ * Settles who is asking, then rewrites the headers that Koa and the provider read, so that no URL, cookie flag or
+ * address downstream can come from a header that a client forged.
+ */
+export function receive(request: IncomingMessage, issuer: URL, trustedProxies: string[]): RequestFacts {
+  const { headers, socket } = request;
+  const address = clientAddress(socket.remoteAddress ?? '', String(headers['x-forwarded-for'] ?? ''), trustedProxies);
+  const received = { id: newId(), address, requestedHost: headers.host ?? '', secure: issuer.protocol === 'https:' };
+  headers.host = headers['x-forwarded-host'] = issuer.host;
+  headers['x-forwarded-proto'] = issuer.protocol.slice(0, -1);
+  headers['x-forwarded-for'] = address;
+  // An absolute target would otherwise name the host.
+  if (!request.url?.startsWith('/')) request.url = (request.url ?? '').replace(/^[^/]*(\/\/[^/]*)?\/?/, '/');
+  facts.set(request, received);
+  return received;
+}
+
+export function factsOf({ req }: Pick<Context, 'req'>): RequestFacts {
+  const received = facts.get(req);
+  if (!received) throw new Error('the request did not pass through receive()');
+  return received;
+}
+
+export function nameRoute(ctx: Context, route: string): void {
+  factsOf(ctx).route = route;
+}
+
+/** One value of the query string. */
+export function queryValue(ctx: Context, name: string): string | undefined {
+  const value = ctx.query[name];
+  return Array.isArray(value) ? value[0] : value;
+}
+
+export function seeOther(ctx: Context, location: string): void {
+  ctx.status = 303;
+  ctx.redirect(location);
+}
