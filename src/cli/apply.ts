@@ -1,0 +1,15 @@
+import { applyDirectory } from '../directory/apply.js';
+import { Refusal } from '../kernel/refusal.js';
+import { readDirectoryFile } from './directory-file.js';
+import { CommandFailure, describeIssues, printReport } from './output.js';
+import { withCore } from './with-core.js';
+
+export async function apply(file: string, { dryRun = false, json = false }): Promise<void> {
+  const { content, locate } = readDirectoryFile(file);
+  await withCore('apply', async (core, actor) => {
+    const report = await applyDirectory(core, actor, content, { dryRun }).catch((error: unknown) => {
+      throw error instanceof Refusal ? new CommandFailure(describeIssues(error.issues, locate)) : error;
+    });
+    printReport(report, json, locate);
+  });
+}

@@ -1,0 +1,27 @@
+import { startDemo } from '../demo/demo.js';
+import { print } from './output.js';
+import { stopSignal } from './serve.js';
+
+export async function demo(): Promise<void> {
+  const stopped = stopSignal();
+  const running = await startDemo(process.env);
+  const { urls, people, dataDir } = running;
+  const rows = people.map(
+    ({ login, role, password = '(changed)' }) => `  ${login.padEnd(16)}${password.padEnd(19)}${role}`,
+  );
+  print(`
+The crcc-idp demo is running. Open the portal, sign in, and take the code from the mailbox.
+
+  Portal              ${urls.portal}
+  Mailbox             ${urls.mailbox}
+  Second application  ${urls.reports}
+  My account          ${urls.issuer}/account
+  Provider            ${urls.issuer}/.well-known/openid-configuration
+
+  Username        Assigned password  Role
+${rows.join('\n')}
+
+The data is in ${dataDir}; delete that folder to start afresh. Ctrl+C stops the demo.`);
+  await stopped;
+  await running.close();
+}

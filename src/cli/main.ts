@@ -1,0 +1,64 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { packagePath } from '../kernel/package-root.js';
+import { BadSetting, Refusal } from '../kernel/refusal.js';
+import { CommandFailure, describeIssues, inform } from './output.js';
+
+const EXIT_REFUSED = 1;
+const EXIT_USAGE = 2;
+
+const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
+
+// Each command loads its own code, so that `serve` holds nothing of the demo.
+const program = new Command('crcc-idp')
+  .description('The identity provider of the Cámara de Riesgo Central de Contraparte')
+  .version(version)
+  .showHelpAfterError('(add --help for usage)')
+  .exitOverride();
+
+program
+  .command('demo')
+  .description('run the server with sample data, a portal, an API and a mailbox, on loopback')
+  .action(async () => (await import('./demo.js')).demo());
+
+program
+  .command('serve')
+  .description('run the server')
+  .action(async () => (await import('./serve.js')).serve());
+
+program
+  .command('init')
+  .description('create the first system administrator and a starting configuration')
+  .option('--given-names <names>')
+  .option('--first-surname <surname>')
+  .option('--second-surname <surname>')
+  .option('--document-type <type>', 'CC, CE, PA, PPT or PEP')
+  .option('--document-number <number>')
+  .option('--email <address>')
+  .option('--issuer <url>', 'written as CRCC_ISSUER')
+  .option('--smtp-url <url>', 'written as CRCC_SMTP_URL')
+  .option('--mail-from <address>', 'written as CRCC_MAIL_FROM')
+  .action(async (answers: Record<string, string>, command: Command) =>
+    (await import('./init.js')).init(answers, command),
+  );
+
+program
+  .command('apply <file>')
+  .description('make the directory match a YAML or JSON file')
+  .option('--dry-run', 'check the file and write nothing')
+  .option('--json', 'print the result as JSON')
+  .action(async (file: string, options: object) => (await import('./apply.js')).apply(file, options));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  } else {
+    const expected = error instanceof CommandFailure || error instanceof BadSetting || error instanceof Refusal;
+    if (error instanceof Refusal && error.issues.length > 0) inform(describeIssues(error.issues));
+    else inform(expected ? error.message : String((error as Error).stack));
+    process.exitCode = EXIT_REFUSED;
+  }
+}

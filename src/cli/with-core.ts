@@ -1,0 +1,28 @@
+import { userInfo } from 'node:os';
+import { commandActor, type Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { openCore } from '../server/open-core.js';
+import { readSettings, type Settings } from '../server/settings.js';
+
+function systemUser(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under an id that has no name.
+    return `uid ${process.getuid?.()}`;
+  }
+}
+
+/** Opens the store for one command. Its audit records name the command and the system user who ran it. */
+export async function withCore(
+  command: string,
+  work: (core: Core, actor: Actor) => Promise<void>,
+  settings: Settings = readSettings(process.env),
+): Promise<void> {
+  const core = await openCore(settings);
+  try {
+    await work(core, commandActor(`${command} (${systemUser()})`));
+  } finally {
+    await core.store.backend.close();
+  }
+}

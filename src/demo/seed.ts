@@ -1,0 +1,79 @@
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { commandActor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { applyDirectory } from '../directory/apply.js';
+import { principals } from '../directory/collections.js';
+import { packagePath } from '../kernel/package-root.js';
+import type { Text } from '../kernel/text.js';
+import { roleNames, type Role } from '../rules/roles.js';
+import { API_RESOURCE, API_SCOPE } from './api.js';
+
+export interface DemoPerson {
+  login: string;
+  role: Role;
+  roleName: Text;
+  /** Only while it is still the one that works. */
+  password?: string;
+}
+
+export interface DemoApplication {
+  clientId: string;
+  name: string;
+  home: string;
+  clientSecret: string;
+}
+
+/** The passwords that the demo was handed once, with the hashes they had then. */
+type Assigned = Record<string, { password?: string; hash?: string }>;
+
+async function applyOrFail(core: Core, content: unknown) {
+  const report = await applyDirectory(core, commandActor('demo'), content);
+  const [issue] = report.issues;
+  if (issue) throw new Error(`the demo's data was refused at ${issue.path}: ${issue.message.en}`);
+  return report;
+}
+
+/** Creates the people on the first run only, so that later changes to them survive. Resolves to a way to list them. */
+export async function seedPeople(core: Core, file: string): Promise<() => Promise<DemoPerson[]>> {
+  const assigned = existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Assigned) : {};
+  if (Object.keys(assigned).length === 0) {
+    const { users } = await applyOrFail(core, parse(readFileSync(packagePath('config/demo.yaml'), 'utf8')));
+    for (const { username, initialPassword } of users) {
+      const hash = (await core.store.find(principals, 'login', username))?.credential?.hash;
+      assigned[username] = { password: initialPassword, hash };
+    }
+    writeFileSync(file, JSON.stringify(assigned, null, 2), { mode: 0o600 });
+  }
+
+  return async () => {
+    const people: DemoPerson[] = [];
+    for (const [login, { password, hash }] of Object.entries(assigned)) {
+      const principal = await core.store.find(principals, 'login', login);
+      if (!principal) continue;
+      const { role, credential } = principal;
+      people.push({
+        login,
+        role,
+        roleName: roleNames[role],
+        password: credential?.hash === hash ? password : undefined,
+      });
+    }
+    return people;
+  };
+}
+
+/** On every run, since the ports may have changed. */
+export async function registerApplications(core: Core, applications: DemoApplication[]): Promise<void> {
+  await applyOrFail(core, {
+    apis: [{ resource: API_RESOURCE, name: 'Operaciones de muestra', scopes: [API_SCOPE] }],
+    applications: applications.map(({ home, ...application }) => ({
+      ...application,
+      grantTypes: ['authorization_code', 'refresh_token'],
+      redirectUris: [`${home}/callback`],
+      postLogoutRedirectUris: [`${home}/`],
+      homeUrl: `${home}/login`,
+      apis: [API_RESOURCE],
+    })),
+  });
+}
