@@ -1,0 +1,189 @@
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { DuplicateKey } from '../../dist/store/backend.js';
+import { newRow } from '../../dist/store/collection.js';
+import { exclusively } from '../../dist/store/lock.js';
+import { formats, openStore } from '../../dist/store/open.js';
+import { onEachStore } from '../support/stores.js';
+import { manualClock, rejection, scratchFolder } from '../support/system.js';
+
+onEachStore('the store contract', (kind) => {
+  const clock = manualClock();
+  let database, url, store, other, things, notes;
+  let suffix = 0;
+
+  before(async () => {
+    database = await kind.create();
+    url = database.url ?? `sqlite:${join(scratchFolder(), 'store.sqlite')}`;
+    // Two connections stand for two processes: they share nothing but the database.
+    store = await openStore(url, clock);
+    other = await openStore(url, clock);
+  });
+  after(async () => {
+    await Promise.all([store.backend.close(), other.backend.close()]);
+    await database.drop();
+  });
+  beforeEach(() => {
+    suffix += 1;
+    things = {
+      name: `things_${suffix}`,
+      indexes: {
+        code: { unique: (thing) => thing.code },
+        tag: { keys: (thing) => thing.tags ?? [], order: (thing) => thing.rank ?? '' },
+      },
+      expiresAt: (thing) => thing.until,
+    };
+    notes = { name: `notes_${suffix}`, indexes: { all: { keys: () => ['all'] } } };
+  });
+
+  const ids = (docs) => docs.map(({ id }) => id);
+  const noteIds = async () => ids(await other.list(notes, 'all', { key: 'all' }));
+  const note = (id) => newRow(notes, { id });
+  const fromBoth = (count, act) =>
+    Promise.allSettled(Array.from({ length: count }, (_, n) => act(n % 2 ? store : other, n)));
+
+  it('returns what was stored, whatever its keys and text hold', async () => {
+    const thing = { id: 'a.b$c', 'x5t#S256': 1, 'https://a.b/c': { $gt: null }, text: 'Ñ \u0000 😀 "\' --' };
+    await store.insert(things, thing);
+    expect(await other.get(things, thing.id)).to.deep.equal(thing);
+    expect(await other.get(things, 'A.B$C')).to.equal(undefined);
+  });
+
+  it('takes odd look-ups as text', async () => {
+    await store.insert(things, { id: 'a', code: 'X', tags: ['t'] });
+    for (const odd of ['', '\u0000', "' OR 1=1 --", '%', '.*', '\ud800']) {
+      expect(await store.get(things, odd)).to.equal(undefined);
+      expect(await store.find(things, 'code', odd)).to.equal(undefined);
+      expect(await store.list(things, 'tag', { key: odd, prefix: odd })).to.deep.equal([]);
+    }
+  });
+
+  it('gives an id or a unique key to one of many racing inserts', async () => {
+    for (const make of [(n) => ({ id: 'same', code: `c${n}` }), (n) => ({ id: `id${n}`, code: 'same' })]) {
+      const results = await fromBoth(12, (via, n) => via.insert(things, make(n)));
+      expect(results.filter(({ status }) => status === 'fulfilled')).to.have.length(1);
+      for (const { reason } of results.filter(({ reason }) => reason)) expect(reason).to.be.instanceOf(DuplicateKey);
+    }
+  });
+
+  it('lets many records lack a unique key, refuses an update to a taken one, and frees one that is given up', async () => {
+    for (const thing of [{ id: 'a', code: 'X' }, { id: 'b' }, { id: 'c' }]) await store.insert(things, thing);
+    const take = () => store.revise(things, 'b', (thing) => ({ save: { ...thing, code: 'X' } }));
+    expect(await rejection(take())).to.be.instanceOf(DuplicateKey);
+    await store.revise(things, 'a', () => ({ save: { id: 'a' } }));
+    await take();
+    expect((await other.find(things, 'code', 'X')).id).to.equal('b');
+  });
+
+  it('loses none of many racing changes, and stores each one’s companion once', async () => {
+    await fromBoth(30, (via, n) =>
+      via.change(things, 'counter', (current) => ({
+        save: { id: 'counter', count: (current?.count ?? 0) + 1 },
+        with: [note(`n${n}`)],
+      })),
+    );
+    expect((await store.get(things, 'counter')).count).to.equal(30);
+    expect(await noteIds()).to.have.length(30);
+  });
+
+  it('lets one of many racing deletes win', async () => {
+    await store.insert(things, { id: 'a', tags: ['t'] });
+    const results = await fromBoth(10, (via, n) =>
+      via.revise(things, 'a', () => ({ remove: true, with: [note(`n${n}`)] })),
+    );
+    expect(results.filter(({ value }) => value)).to.have.length(1);
+    expect(await noteIds()).to.have.length(1);
+    expect(await store.list(things, 'tag', { key: 't' })).to.deep.equal([]);
+    await store.insert(things, { id: 'a' });
+  });
+
+  it('stores no companion of a write that did not take effect', async () => {
+    await store.insert(things, { id: 'a' });
+    const { version } = await store.backend.get(things.name, 'a');
+    await rejection(store.insert(things, { id: 'a' }, [note('insert')]));
+    expect(await store.backend.update(newRow(things, { id: 'a' }), version + 1, [note('update')])).to.equal(false);
+    expect(await store.backend.delete(things.name, 'a', version + 1, [note('delete')])).to.equal(false);
+    expect(await noteIds()).to.deep.equal([]);
+  });
+
+  it('pages through an index in byte order, both ways, within bounds', async () => {
+    const ranks = ['B', 'a', 'a', 'a', 'ab', 'b', 'ñ'];
+    await Promise.all(ranks.map((rank, n) => store.insert(things, { id: `t${n}`, rank, tags: ['all', `only${n}`] })));
+    const list = async (query) => ids(await other.list(things, 'tag', { key: 'all', limit: 2, ...query }));
+    const all = ranks.map((_, n) => `t${n}`);
+    expect(await list({})).to.deep.equal(all);
+    expect(await list({ descending: true })).to.deep.equal(all.toReversed());
+    expect(await list({ prefix: 'a' })).to.deep.equal(['t1', 't2', 't3', 't4']);
+    expect(await list({ from: 'ab', to: 'ñ' })).to.deep.equal(['t4', 't5']);
+    expect(await list({ key: 'only5' })).to.deep.equal(['t5']);
+    expect(await store.page(things, 'tag', { key: 'all', limit: 7 })).to.not.have.property('next');
+  });
+
+  it('keeps a cursor within the bounds of the query that it is used with', async () => {
+    for (const rank of ['a1', 'a2', 'b1']) await store.insert(things, { id: rank, rank, tags: ['all'] });
+    const { next } = await store.page(things, 'tag', { key: 'all', limit: 1 });
+    expect(ids(await store.list(things, 'tag', { key: 'all', prefix: 'b', cursor: next }))).to.deep.equal(['b1']);
+  });
+
+  it('moves a record in its indexes when it changes', async () => {
+    await store.insert(things, { id: 'a', rank: '1', tags: ['old', 'kept'] });
+    await store.insert(things, { id: 'b', rank: '2', tags: ['kept'] });
+    await store.revise(things, 'a', () => ({ save: { id: 'a', rank: '3', tags: ['kept', 'new'] } }));
+    const under = async (key) => ids(await other.list(things, 'tag', { key }));
+    expect([await under('old'), await under('kept'), await under('new')]).to.deep.equal([[], ['b', 'a'], ['a']]);
+  });
+
+  it('hides an expired record before the sweep, which then deletes it and no other', async () => {
+    await store.insert(things, { id: 'brief', tags: ['t'], until: clock.now() + 1000 });
+    await store.insert(things, { id: 'renewed', tags: ['t'], until: clock.now() + 1000 });
+    await store.revise(things, 'renewed', (thing) => ({ save: { ...thing, until: undefined } }));
+    clock.advance({ seconds: 1 });
+    expect(await store.get(things, 'brief')).to.equal(undefined);
+    expect(ids(await store.list(things, 'tag', { key: 't' }))).to.deep.equal(['renewed']);
+    expect(await store.backend.sweep(clock.now(), 100)).to.equal(1);
+    expect(await store.backend.get(things.name, 'brief')).to.equal(undefined);
+  });
+
+  it('runs exclusive work one at a time across connections', async () => {
+    let [inside, most] = [0, 0];
+    const results = await fromBoth(6, (via) =>
+      exclusively({ store: via, clock }, 'one', async () => {
+        most = Math.max(most, ++inside);
+        await exclusively({ store: via, clock }, 'one', () => via.add(note(String(Math.random()))));
+        inside -= 1;
+      }),
+    );
+    expect(results.map(({ status }) => status)).to.not.include('rejected');
+    expect(most).to.equal(1);
+  });
+
+  it('rehearses over real data and leaves nothing behind', async () => {
+    await store.insert(things, { id: 'real', code: 'X', rank: '2', tags: ['t'] });
+    const rehearsal = store.rehearsal();
+    await rehearsal.insert(things, { id: 'draft', rank: '1', tags: ['t'] }, [note('dropped')]);
+    expect(await rejection(rehearsal.insert(things, { id: 'clash', code: 'X' }))).to.be.instanceOf(DuplicateKey);
+    expect(ids(await rehearsal.list(things, 'tag', { key: 't' }))).to.deep.equal(['draft', 'real']);
+    await rehearsal.revise(things, 'real', () => ({ remove: true }));
+    expect(ids(await rehearsal.list(things, 'tag', { key: 't' }))).to.deep.equal(['draft']);
+    expect(ids(await store.list(things, 'tag', { key: 't' }))).to.deep.equal(['real']);
+    expect(await noteIds()).to.deep.equal([]);
+  });
+
+  if (kind.name === 'MongoDB') {
+    it('moves out, once, the companions that a crash left inside a document', async () => {
+      const parcels = { left: JSON.stringify([note('moved'), note('stranded')]) };
+      await store.add(note('moved'));
+      await store.backend.connection
+        .collection(things.name)
+        .insertOne({ _id: 'a', version: 1, body: '{"id":"a"}', parcels, pending: 1 });
+      await Promise.all([store.backend.sweep(0, 10), other.backend.sweep(0, 10)]);
+      expect(await noteIds()).to.deep.equal(['moved', 'stranded']);
+      expect(await store.backend.connection.collection(things.name).findOne({ _id: 'a' })).to.include({ pending: 0 });
+    });
+  }
+
+  it('refuses a store of a newer format', async () => {
+    await store.revise(formats, 'format', (format) => ({ save: { ...format, version: format.version + 1 } }));
+    expect((await rejection(openStore(url, clock))).message).to.match(/^CRCC_DATABASE_URL: the store has format 2/);
+  });
+});
