@@ -5,6 +5,7 @@ import type { Core } from '../core.js';
 import { changeOwnKey } from '../credentials/change-key.js';
 import { today } from '../directory/lookup.js';
 import { text } from '../kernel/text.js';
+import { Turns } from '../kernel/turns.js';
 import type { Oidc } from '../oidc/oidc.js';
 import { OwnPages, type SignedIn } from '../oidc/own-pages.js';
 import { addDays } from '../rules/calendar.js';
@@ -12,8 +13,9 @@ import { daysLeft, expiresOn, expiresSoon } from '../rules/credential.js';
 import { passwordRules } from '../rules/password.js';
 import { wayInOf } from '../rules/principal.js';
 import { roleNames } from '../rules/roles.js';
-import { orBackToForm, redirectWith } from '../web/flash.js';
-import { newKeyFrom, readForm } from '../web/form.js';
+import { feedbackOf, orBackToForm, redirectWith } from '../web/flash.js';
+import { newKeyFrom, readForm, type Form } from '../web/form.js';
+import { isForCurrentKey, keyStamp, staleKeyForm } from '../web/key-form.js';
 import { renderPage, type PageData } from '../web/page.js';
 import { seeOther } from '../web/request.js';
 
@@ -25,6 +27,7 @@ function renderAccount(core: Core, ctx: Context, who: SignedIn, view: string, da
     ...data,
     who: { login: principal.login, name: claims.name ?? principal.login, entity, role: roleNames[principal.role] },
     claims,
+    stamp: keyStamp(core, principal),
     rules: passwordRules(policy.password),
     lastDay: addDays(expiresOn(principal.credential, policy), -1),
     daysLeft: expiresSoon(principal.credential, policy, day) ? daysLeft(principal.credential, policy, day) : undefined,
@@ -35,6 +38,25 @@ export function accountRoutes(core: Core, oidc: Oidc): Router {
   const pages = new OwnPages(core, oidc, 'crcc-account');
   const router = new Router();
   pages.addCallback(router);
+
+  // The second of a double click then finds its form stale, and does not count as a wrong password.
+  const changes = new Turns();
+
+  async function changePassword(ctx: Context, form: Form): Promise<void> {
+    const who = await pages.require(ctx);
+    if (!who) return;
+    if (!isForCurrentKey(core, form, who.principal)) {
+      return redirectWith(core, ctx, '/account', { ...feedbackOf(staleKeyForm()), tone: 'warning' });
+    }
+    await orBackToForm(core, ctx, {}, async () => {
+      await changeOwnKey(core, who, who.actor, { currentPassword: form.get('currentPassword'), ...newKeyFrom(form) });
+      const message = text(
+        'Su contraseña cambió y se cerraron sus demás sesiones.',
+        'Your password was changed, and your other sessions were closed.',
+      );
+      redirectWith(core, ctx, '/account', { tone: 'success', message });
+    });
+  }
 
   router.get('/', (ctx) => seeOther(ctx, '/account'));
 
@@ -50,16 +72,7 @@ export function accountRoutes(core: Core, oidc: Oidc): Router {
 
   router.post('/account/password', async (ctx) => {
     const form = await readForm(core, ctx);
-    const who = await pages.require(ctx);
-    if (!who) return;
-    await orBackToForm(core, ctx, {}, async () => {
-      await changeOwnKey(core, who, who.actor, { currentPassword: form.get('currentPassword'), ...newKeyFrom(form) });
-      const message = text(
-        'Su contraseña cambió y se cerraron sus demás sesiones.',
-        'Your password was changed, and your other sessions were closed.',
-      );
-      redirectWith(core, ctx, '/account', { tone: 'success', message });
-    });
+    await changes.take(form.get('csrf'), () => changePassword(ctx, form));
   });
 
   router.post('/sign-out', async (ctx) => {

@@ -5,6 +5,7 @@ import { text, type Text } from '../kernel/text.js';
 import { passwordRules } from '../rules/password.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
 import { feedbackOf, takeFeedback } from '../web/flash.js';
+import { keyStamp } from '../web/key-form.js';
 import { renderMessage, renderPage, type PageData } from '../web/page.js';
 import type { Flow } from './flow.js';
 
@@ -65,6 +66,7 @@ export function showChangeForm(flow: Flow, { principal, keyState }: Progress): v
     title: text('Cambie su contraseña', 'Change your password'),
     reason: reasonsToChange[keyState],
     login: principal.login,
+    stamp: keyStamp(flow.core, principal),
     rules: passwordRules(flow.core.policy[wayInOf(principal)].password),
   });
 }

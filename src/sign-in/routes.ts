@@ -9,6 +9,7 @@ import { renderRequestGone } from '../oidc/pages.js';
 import { orBackToForm, redirectWith } from '../web/flash.js';
 import { newKeyFrom, readForm, type Form } from '../web/form.js';
 import { allowFormsToReach } from '../web/headers.js';
+import { isForCurrentKey, staleKeyForm } from '../web/key-form.js';
 import { suggestLocale } from '../web/locale.js';
 import { queryValue, seeOther } from '../web/request.js';
 import { currentProgress, finish, useExistingSignIn, visitorOf, type Flow, type Services } from './flow.js';
@@ -39,6 +40,7 @@ async function takeLaterStep({ core, outbox, visitor }: Flow, progress: Progress
     case 'resend':
       return resendCode(core, progress, visitor);
     case 'change':
+      if (progress.step === 'change' && !isForCurrentKey(core, form, progress.principal)) throw staleKeyForm();
       return submitNewKey(core, progress, newKeyFrom(form), visitor);
     case 'restart':
       return abandonAttempt(core, progress.attempt.id);
