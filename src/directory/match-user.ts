@@ -7,7 +7,7 @@ import { requireWithin } from './authority.js';
 import { documentKey, principals } from './collections.js';
 import { entityCode, identityDocument } from './fields.js';
 import { block, cancel, unblock, type WithKey } from './principals.js';
-import { createUser, updateUser } from './users.js';
+import { createUser, updateUser, type KeepKey } from './users.js';
 
 export const stateFields = {
   state: z.enum(principalStates).optional(),
@@ -46,6 +46,7 @@ export async function matchUser(
   actor: Actor,
   input: unknown,
   seen: (key: string) => void,
+  keep?: KeepKey,
 ): Promise<WithKey> {
   const { state, cancellationGround, entity, documentType, documentNumber, ...fields } = parseInput(identity, input);
   requireWithin(actor, entity);
@@ -54,6 +55,6 @@ export async function matchUser(
   const existing = await userWith(core, key);
   const saved = existing
     ? await updateUser(core, actor, existing.login, fields)
-    : await createUser(core, actor, { entity, documentType, documentNumber, ...fields });
+    : await createUser(core, actor, { entity, documentType, documentNumber, ...fields }, keep);
   return matchState(core, actor, saved, { state, cancellationGround });
 }

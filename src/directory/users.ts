@@ -12,6 +12,7 @@ import type { Entity } from '../rules/entity.js';
 import type { Person, Principal, User } from '../rules/principal.js';
 import { isAdministrator, isEntityAdministrator, roleNames, roles } from '../rules/roles.js';
 import { usernameFor } from '../rules/username.js';
+import type { Companion } from '../store/collection.js';
 import { forbidden, isClearingHouse, requireWithin } from './authority.js';
 import { documentKey, principals } from './collections.js';
 import { editRecord, isSame, withinEntity, type Draft } from './edit.js';
@@ -89,8 +90,11 @@ async function assertFits(core: Core, entity: Entity, user: User): Promise<void>
   await assertMayHold(core, entity, user.profiles);
 }
 
+/** A record of an assigned password, stored inseparably from the new user. */
+export type KeepKey = (user: Principal, password: string) => Companion;
+
 /** A member's administrator creates its operators; the Cámara creates everyone else. */
-export async function createUser(core: Core, actor: Actor, input: unknown): Promise<WithKey> {
+export async function createUser(core: Core, actor: Actor, input: unknown, keep?: KeepKey): Promise<WithKey> {
   requireWithin(actor, actor.entity ?? '', ['member_admin']);
   const { entity: code, profiles = [], secondSurname, locale, ...fields } = parseInput(userInput, input);
   requireWithin(actor, code, ['member_admin']);
@@ -119,7 +123,8 @@ export async function createUser(core: Core, actor: Actor, input: unknown): Prom
     await assertFits(core, entity, user);
     if (isAdministrator(user.role) && !(await isBootstrap(core, actor, user))) requireSecondPair(core, actor);
     const next = { ...user, login: await freeUsername(core, code, user), credential: key?.credential };
-    const created = await editRecord(core, actor, editablePrincipal, user.id, 'new', () => ({ next }));
+    const kept = key && keep ? [keep(next, key.password)] : [];
+    const created = await editRecord(core, actor, editablePrincipal, user.id, 'new', () => ({ next, with: kept }));
     return { ...created, initialPassword: key?.password };
   });
 }
