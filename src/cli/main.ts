@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { Command, CommanderError } from 'commander';
+import { Argument, Command, CommanderError } from 'commander';
 import { packagePath } from '../kernel/package-root.js';
 import { BadSetting, Refusal } from '../kernel/refusal.js';
+import type { RosterKind } from '../roster/kinds.js';
 import { CommandFailure, describeIssues, inform } from './output.js';
 
 const EXIT_REFUSED = 1;
@@ -49,6 +50,29 @@ program
   .option('--dry-run', 'check the file and write nothing')
   .option('--json', 'print the result as JSON')
   .action(async (file: string, options: object) => (await import('./apply.js')).apply(file, options));
+
+const rosterKind = () => new Argument('<kind>', 'what the roster lists').choices(['users', 'entities']);
+
+program
+  .command('import')
+  .description('create and update users or entities from a CSV or xlsx roster')
+  .addArgument(rosterKind())
+  .argument('<file>')
+  .option('--dry-run', 'check the file and write nothing')
+  .option('--json', 'print the result as JSON')
+  .action(async (kind: RosterKind, file: string, options: object) =>
+    (await import('./import.js')).importFile(kind, file, options),
+  );
+
+program
+  .command('export')
+  .description('write users or entities as a roster')
+  .addArgument(rosterKind())
+  .argument('[file]', 'a name ending in .xlsx or .csv; CSV on standard output when left out')
+  .option('--entity <code>', 'only this entity')
+  .action(async (kind: RosterKind, file: string | undefined, options: object) =>
+    (await import('./export.js')).exportFile(kind, file, options),
+  );
 
 try {
   await program.parseAsync();

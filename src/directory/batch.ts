@@ -61,6 +61,7 @@ export async function rehearseThenWrite(
 
   const report = new Report(true);
   await run(core, report).catch((error: unknown) => {
+    if (error instanceof Refusal) return void report.issues.push({ path: '', message: error.text });
     // The keys already assigned exist nowhere but in this report, so it must still reach the caller.
     core.log.error({ err: error }, 'a file was only partly written');
     const message = text(

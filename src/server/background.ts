@@ -7,6 +7,8 @@ import { MINUTE, SECOND } from '../kernel/clock.js';
 import { noticeMail, urgentMail } from '../mail/message.js';
 import type { Mailer } from '../mail/smtp.js';
 import { sendLogoutNotice } from '../oidc/logout-notice.js';
+import { workOnUpload } from '../roster/upload-work.js';
+import { rosterWork } from '../roster/uploads.js';
 import type { Services } from '../sign-in/flow.js';
 
 interface Chore {
@@ -33,6 +35,7 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
   outbox.handle(noticeMail, (mail) => mailer.send(mail));
   outbox.handle(signInReview, (review) => reviewSignIns(core, review));
   outbox.handle(profileEdit, (edit) => mailProfileHolders(core, edit));
+  outbox.handle(rosterWork, (upload) => workOnUpload(core, upload));
   outbox.handle(logoutNotice, (notice) => sendLogoutNotice(core, oidc.keys, notice));
 
   const chores: Chore[] = [

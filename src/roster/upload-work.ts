@@ -1,0 +1,74 @@
+import type { Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { forbidden } from '../directory/authority.js';
+import { principals } from '../directory/collections.js';
+import { entityOf, today } from '../directory/lookup.js';
+import { SECOND } from '../kernel/clock.js';
+import { newId } from '../kernel/ids.js';
+import { Refusal } from '../kernel/refusal.js';
+import { statusOn } from '../rules/entity.js';
+import { importRoster, type ImportResult, type Progress } from './import.js';
+import { contentOf, deleteContent, isUnderWay, sealSummary, uploads, workOn, type Upload } from './uploads.js';
+
+const LEASE = 45 * SECOND;
+
+/** The work outlasts the request that started it, so it must end when its author's access does. */
+async function assertStillActs(core: Core, actor: Actor): Promise<void> {
+  const author = await core.store.get(principals, actor.id ?? '');
+  if (author?.state !== 'active' || author.role !== actor.role) throw forbidden();
+  if (['S', 'B'].includes(statusOn(await entityOf(core, author), today(core)))) throw forbidden();
+}
+
+const refusedWhole = ({ text: message }: Refusal): ImportResult => ({
+  written: false,
+  counts: { created: 0, updated: 0, unchanged: 0 },
+  rows: [],
+  problems: [{ message }],
+  ignoredColumns: [],
+});
+
+function stateAfter({ written, problems }: ImportResult): Upload['state'] {
+  if (problems.length > 0) return written ? 'partial' : 'refused';
+  return written ? 'done' : 'ready';
+}
+
+/**
+ * Checks or imports an upload. An import can outlast the outbox's lease, which then hands the job out again; so the
+ * upload has a lease of its own, renewed as rows go by. A run that finds it held looks again when it would lapse.
+ */
+export async function workOnUpload(core: Core, id: string): Promise<void> {
+  const { store, clock } = core;
+  const holder = newId();
+  const lease = () => ({ holder, until: clock.now() + LEASE });
+  const upload = await store.change<Upload, Upload | undefined>(uploads, id, (found) => {
+    if (!found || !isUnderWay(found)) return { result: undefined };
+    const heldUntil = found.lease?.until ?? 0;
+    if (heldUntil > clock.now()) return { with: [workOn(core, id, heldUntil)], result: undefined };
+    return { save: { ...found, lease: lease() }, result: found };
+  });
+  if (!upload) return;
+
+  const update = (fields: Partial<Upload>) =>
+    store.revise(uploads, id, (found) =>
+      found.lease?.holder === holder ? { save: { ...found, ...fields } } : undefined,
+    );
+  const onProgress = async (progress: Progress) => {
+    await assertStillActs(core, upload.actor);
+    if (!(await update({ progress, lease: lease() }))) throw new Error(`upload ${id} passed to another process`);
+  };
+  const options = { dryRun: upload.state === 'checking', onProgress };
+  const result = await importRoster(core, upload.actor, upload.kind, await contentOf(core, upload), options).catch(
+    (error: unknown) => {
+      if (error instanceof Refusal) return refusedWhole(error);
+      throw error;
+    },
+  );
+  const state = stateAfter(result);
+  const ended = await update({
+    state,
+    lease: undefined,
+    progress: undefined,
+    sealedSummary: sealSummary(core, result),
+  });
+  if (ended && state !== 'ready') await deleteContent(core, upload);
+}
