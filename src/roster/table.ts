@@ -157,6 +157,12 @@ export async function readTable(bytes: Buffer, headings: Heading[], required: st
   }
   const { header, below } = found;
   const fields = fieldsOf(header.cells);
+  if (header.cells.some((title) => GARBLED.test(title))) {
+    throw unreadable(
+      `Las tildes del encabezado (fila ${header.number}) llegaron dañadas: el archivo mezcla codificaciones. Corríjalas y guárdelo como xlsx o CSV UTF-8.`,
+      `The accents in the header (row ${header.number}) arrived damaged: the file mixes encodings. Correct them and save it as xlsx or CSV UTF-8.`,
+    );
+  }
   assertHeader(headings, header.number, fields, required);
   // Lists that were pasted together repeat their header.
   const rows = below.filter(({ cells }) => !header.cells.every((title, index) => title === cells[index]));

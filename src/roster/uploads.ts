@@ -126,7 +126,7 @@ export async function confirmUpload(core: Core, actor: Actor, id: string): Promi
     if (upload.state !== 'ready') return undefined;
     const details = { roster: kind, fileName };
     return {
-      save: { ...upload, actor, state: 'importing', progress: undefined, sealedSummary: undefined },
+      save: { ...upload, actor, state: 'importing' as const, progress: undefined, sealedSummary: undefined },
       with: [audit(core, actor, { kind: 'roster.confirmed', entity: actor.entity, details }), workOn(core, id)],
     };
   });
