@@ -1,4 +1,3 @@
-import { EventEmitter, once } from 'node:events';
 import type { Core } from '../core.js';
 import { MINUTE, SECOND } from '../kernel/clock.js';
 import { newId, sortable } from '../kernel/ids.js';
@@ -20,7 +19,7 @@ const backoff = (failures: number) => Math.min(2 ** failures * SECOND, 10 * MINU
 /** Carries out stored jobs at least once. A lease keeps two processes from running the same job together. */
 export class Outbox {
   readonly #lanes = new Map<string, Lane>();
-  readonly #tried = new EventEmitter();
+  readonly #waiting = new Set<{ id: string; wake: () => void }>();
   #stopped = false;
 
   constructor(private readonly core: Core) {
@@ -42,6 +41,13 @@ export class Outbox {
     for (let work = this.#work(); work.length > 0; work = this.#work()) await Promise.all(work);
   }
 
+  /** Resolves when nothing of one kind is due or running. */
+  async drainLane({ name }: { name: string }): Promise<void> {
+    const lane = this.#lanes.get(name);
+    this.#wake(lane);
+    while (lane && (lane.filling ?? lane.running.size > 0)) await Promise.all([lane.filling, ...lane.running.values()]);
+  }
+
   async stop(): Promise<void> {
     this.#stopped = true;
     await this.drain();
@@ -50,12 +56,20 @@ export class Outbox {
   /** Whether a job is done, waiting up to `patience` milliseconds for a first or a running try to end. */
   async isDone(id: string, patience: number): Promise<boolean> {
     const deadline = performance.now() + patience;
-    for (;;) {
-      const tried = once(this.#tried, id, { signal: AbortSignal.timeout(OTHER_PROCESS_POLL) }).catch(() => undefined);
-      const job = await this.core.store.get(jobs, id);
-      const undecided = !job || (job.state === 'pending' && (job.failures === 0 || job.holder !== undefined));
-      if (!undecided || performance.now() >= deadline) return job?.state === 'done';
-      await tried;
+    const waiter = { id, wake: () => {} };
+    const poll = setInterval(() => waiter.wake(), OTHER_PROCESS_POLL);
+    this.#waiting.add(waiter);
+    try {
+      for (;;) {
+        const woken = new Promise<void>((resolve) => (waiter.wake = resolve));
+        const job = await this.core.store.get(jobs, id);
+        const undecided = !job || (job.state === 'pending' && (job.failures === 0 || job.holder !== undefined));
+        if (!undecided || performance.now() >= deadline) return job?.state === 'done';
+        await woken;
+      }
+    } finally {
+      clearInterval(poll);
+      this.#waiting.delete(waiter);
     }
   }
 
@@ -93,7 +107,7 @@ export class Outbox {
       const run = this.#run(lane, id).then(
         () => {
           lane.running.delete(id);
-          this.#tried.emit(id);
+          for (const waiter of this.#waiting) if (waiter.id === id) waiter.wake();
           this.#wake(lane);
         },
         (error: unknown) => {
@@ -117,12 +131,17 @@ export class Outbox {
     });
     if (claimed === undefined) return;
 
+    const renew = (job: Job) => (job.holder === holder ? { save: { ...job, dueAt: clock.now() + LEASE } } : undefined);
+    // A renewal that fails only lets the lease lapse.
+    const renewal = setInterval(() => void store.revise(jobs, id, renew).catch(() => false), LEASE / 3);
     let lastError: string | undefined;
     try {
       await lane.handle(vault.unseal<never>('outbox', claimed));
     } catch (error) {
       lastError = (error as Error).message.slice(0, 200);
       log.warn({ job: id, cause: lastError }, 'a job failed and will be retried');
+    } finally {
+      clearInterval(renewal);
     }
     await store.revise(jobs, id, (job) => {
       if (lastError === undefined) return { save: this.#ended(job, 'done') };
