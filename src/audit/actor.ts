@@ -15,6 +15,8 @@ export interface Actor extends Origin {
   entity?: string;
   role?: Role;
   signIn?: string;
+  /** For an application that calls the admin API for itself. */
+  scopes?: string[];
   /** The request of another administrator that this one is approving. */
   confirms?: string;
 }

@@ -34,9 +34,15 @@ export interface AuditRecord {
   event: AuditEvent;
 }
 
+const isFailedSignIn = ({ kind, outcome }: AuditEvent) => outcome === 'failure' && kind.startsWith('sign_in.');
+
 export const auditRecords: Collection<AuditRecord> = {
   name: 'audit',
-  indexes: { search: { keys: () => ['all'] } },
+  indexes: {
+    search: {
+      keys: ({ event }) => ['all', `kind:${event.kind}`, ...(isFailedSignIn(event) ? ['failed-sign-in'] : [])],
+    },
+  },
 };
 
 /** The record of a happening, to be stored as a companion of the change that it describes. */

@@ -1,7 +1,7 @@
 import { system } from '../audit/actor.js';
 import { about, audit } from '../audit/record.js';
 import type { Core } from '../core.js';
-import { ALL, principals } from '../directory/collections.js';
+import { principals } from '../directory/collections.js';
 import { entityOf, recipientOf, today } from '../directory/lookup.js';
 import { mail } from '../mail/message.js';
 import { addDays } from '../rules/calendar.js';
@@ -15,9 +15,9 @@ export async function sendExpiryWarnings(core: Core): Promise<void> {
   const policy = core.policy.portal;
   const day = today(core);
   const oldestValid = addDays(day, 1 - policy.expiryDays);
-  const due = { key: ALL, from: oldestValid, to: addDays(oldestValid, policy.warningDays) };
+  const due = { key: 'unwarned', from: oldestValid, to: addDays(oldestValid, policy.warningDays) };
 
-  for await (const found of core.store.scan(principals, 'unwarned', due)) {
+  for await (const found of core.store.scan(principals, 'age', due)) {
     const entity = await entityOf(core, found);
     await core.store.revise(principals, found.id, (user) => {
       if (!holdsKey(user) || user.kind !== 'user' || barOn(user, entity, day)) return undefined;

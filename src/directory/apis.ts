@@ -2,9 +2,11 @@ import { z } from 'zod';
 import type { Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { distinct, line, named, parseInput, readable } from '../kernel/input.js';
+import { invalidField } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import { identityScopes, type Api } from '../rules/application.js';
 import { requireClearingHouse } from './authority.js';
+import { adminApi } from './built-in.js';
 import { ALL, apis } from './collections.js';
 import { editRecord, type Editable, type Expectation } from './edit.js';
 
@@ -36,6 +38,7 @@ const editable: Editable<Api> = {
 export async function saveApi(core: Core, actor: Actor, input: unknown, expected?: Expectation) {
   requireClearingHouse(actor);
   const { resource: id, ...patch } = parseInput(apiInput, input);
+  if (id === adminApi.id) throw invalidField('resource', text('Está reservado.', 'It is reserved.'));
   return editRecord(core, actor, editable, id, expected, (current) => ({
     next: { id, scopes: [], revision: 0, ...current, ...named(patch) },
   }));

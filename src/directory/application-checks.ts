@@ -3,8 +3,7 @@ import { REQUIRED } from '../kernel/input.js';
 import { invalidField, invalidFields } from '../kernel/refusal.js';
 import { text, type Text } from '../kernel/text.js';
 import type { Application } from '../rules/application.js';
-import { isOwnApplication } from './built-in.js';
-import { apis } from './collections.js';
+import { findApi, isOwnApplication } from './built-in.js';
 import { entityNamed } from './entities.js';
 import { assertSegmentExists } from './segments.js';
 
@@ -39,7 +38,7 @@ export async function assertApplicationFits(core: Core, application: Application
   if (application.entity !== undefined) await entityNamed(core, application.entity);
   if (application.segment !== undefined) await assertSegmentExists(core, 'segment', application.segment);
   for (const { resource, scopes = [] } of application.apis) {
-    const api = await core.store.get(apis, resource);
+    const api = await findApi(core, resource);
     if (!api) throw invalidField('apis', text(`El API ${resource} no existe.`, `There is no API ${resource}.`));
     const unknown = scopes.find((scope) => !api.scopes.includes(scope));
     if (unknown) {

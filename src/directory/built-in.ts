@@ -1,9 +1,9 @@
 import { system } from '../audit/actor.js';
 import { audit } from '../audit/record.js';
 import type { Core } from '../core.js';
-import type { Application } from '../rules/application.js';
+import type { Api, Application } from '../rules/application.js';
 import { CLEARING_HOUSE, type Entity } from '../rules/entity.js';
-import { applications, entities } from './collections.js';
+import { apis, applications, entities } from './collections.js';
 
 const clearingHouse: Entity = {
   id: CLEARING_HOUSE,
@@ -36,6 +36,12 @@ export async function ensureClearingHouse(core: Core): Promise<void> {
 /** The provider's own pages, which sign people in like any other application. */
 export const ownApplications = {
   'crcc-account': { name: 'Mi cuenta', path: '/account', access: ['portal', 'terminal'] },
+  'crcc-console': {
+    name: 'Consola de administración',
+    path: '/console',
+    access: ['portal'],
+    roles: ['system_admin', 'member_admin', 'agent_admin'],
+  },
 } satisfies Record<string, Pick<Application, 'name' | 'access' | 'roles'> & { path: string }>;
 
 export type OwnApplicationId = keyof typeof ownApplications;
@@ -67,3 +73,13 @@ export async function findApplication(core: Core, id: string | undefined): Promi
   const application = isOwnApplication(id) ? ownApplication(core, id) : await core.store.get(applications, id);
   return application?.disabled ? undefined : application;
 }
+
+export const adminApi: Api = {
+  id: 'urn:crcc:api:admin',
+  name: 'crcc-idp',
+  scopes: ['admin', 'third-parties:read'],
+  revision: 0,
+};
+
+export const findApi = async (core: Core, id: string): Promise<Api | undefined> =>
+  id === adminApi.id ? adminApi : core.store.get(apis, id);

@@ -1,8 +1,9 @@
 import type { Api, Application, Segment } from '../rules/application.js';
 import type { Entity } from '../rules/entity.js';
-import type { IdentityDocument, Principal } from '../rules/principal.js';
+import { fullName, type IdentityDocument, type Principal } from '../rules/principal.js';
 import type { Profile } from '../rules/roles.js';
 import type { Collection } from '../store/collection.js';
+import { searchKeys, wordsOf } from '../store/search.js';
 
 /** The key under which an index lists every record. */
 export const ALL = 'all';
@@ -26,6 +27,20 @@ export const applications: Collection<Application> = { name: 'applications', ind
 export const documentKey = (entity: string, { documentType, documentNumber }: IdentityDocument) =>
   `${entity}/${documentType}/${documentNumber.replace(/^0+/, '')}`;
 
+export const isLocked = ({ credential, state }: Principal): boolean =>
+  credential?.lockedAt !== undefined && state !== 'cancelled';
+
+export const searchWordsOf = (principal: Principal): string[] =>
+  principal.kind === 'user'
+    ? wordsOf(
+        principal.login,
+        principal.login.slice(principal.entity.length),
+        fullName(principal),
+        principal.documentNumber,
+        principal.email,
+      )
+    : wordsOf(principal.login);
+
 /** Users and terminals. None is ever deleted, which is why a username is never given to someone else. */
 export const principals: Collection<Principal> = {
   name: 'principals',
@@ -42,7 +57,9 @@ export const principals: Collection<Principal> = {
       keys: (principal) => [
         principal.kind,
         `role:${principal.role}`,
-        `state:${principal.state}`,
+        `${principal.kind}:${principal.state}`,
+        ...(isLocked(principal) ? ['locked'] : []),
+        ...searchKeys(searchWordsOf(principal)),
         ...principal.profiles.map((name) => `profile:${name}`),
         ...(principal.kind === 'user' && principal.state === 'cancelled'
           ? [`former:${documentKey(principal.entity, principal)}`]
@@ -50,10 +67,11 @@ export const principals: Collection<Principal> = {
       ],
       order: (principal) => principal.login,
     },
-    unwarned: {
-      keys: ({ kind, credential, state }) =>
-        kind === 'user' && state === 'active' && credential && !credential.assigned && !credential.expiryWarned
-          ? [ALL]
+    // Keys that their holders chose, oldest first.
+    age: {
+      keys: ({ kind, entity, credential, state }) =>
+        state === 'active' && credential && !credential.assigned
+          ? [kind, `${kind}:${entity}`, ...(kind === 'user' && !credential.expiryWarned ? ['unwarned'] : [])]
           : [],
       order: (principal) => principal.credential?.setOn ?? '',
     },

@@ -7,6 +7,7 @@ import { text } from '../kernel/text.js';
 import { CLEARING_HOUSE, entityTypeOf, statusOn, type Entity, type Participation } from '../rules/entity.js';
 import { conflict, notFound, requireClearingHouse, requireWithin } from './authority.js';
 import { entities } from './collections.js';
+import { markDay } from './dated-changes.js';
 import { editRecord, isSame, withinEntity, type Editable, type Expectation } from './edit.js';
 import { assertFieldsFit, assertSegmentsFit } from './entity-checks.js';
 import { entityInput, type EntityInput } from './entity-input.js';
@@ -80,10 +81,15 @@ export async function saveEntity(core: Core, actor: Actor, input: unknown, expec
         );
         if (!isSame(base.conflicts, next.conflicts)) await assertNoHolderInConflict(core, next, 'conflicts');
       }
-      if (!current) return { next: { ...next, status: status ?? 'T' } };
+      const dated = segments.flatMap(({ code: segment, startsOn }) =>
+        current?.segments.some((known) => known.code === segment && known.startsOn === startsOn)
+          ? []
+          : markDay(core, code, startsOn),
+      );
+      if (!current) return { next: { ...next, status: status ?? 'T' }, with: dated };
       const draft = status === undefined ? { next } : statusChange(core, actor, next, status);
       const review = isSame(current.networks, next.networks) ? [] : [reviewSignInsOf(core, code)];
-      return { ...draft, with: [...(draft.with ?? []), ...review] };
+      return { ...draft, with: [...(draft.with ?? []), ...review, ...dated] };
     }),
   );
 }

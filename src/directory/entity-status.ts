@@ -11,9 +11,17 @@ import { today } from './lookup.js';
 const refuse = (es: string, en: string) => invalidField('status', text(es, en));
 
 /** Article 1.2.5.5. Raising the epoch is what keeps a reinstatement from reviving any old token. */
-export function statusChange(core: Core, actor: Actor, entity: Entity, status: EntityStatus): Draft<Entity> {
+export function statusChange(
+  core: Core,
+  actor: Actor,
+  entity: Entity,
+  status: EntityStatus,
+  reinstating = false,
+): Draft<Entity> {
   const present = statusOn(entity, today(core));
-  if (status === entity.status || status === present) return { next: entity };
+  // A finished temporary withdrawal suspends whatever the stored status, and reinstating lifts it.
+  const planEnded = entity.withdrawalPlan !== undefined && entity.withdrawalPlan.endsOn < today(core);
+  if (status === present || (status === entity.status && !(planEnded && reinstating))) return { next: entity };
   if (entity.id === CLEARING_HOUSE) throw refuse('La Cámara siempre está activa.', 'The Cámara is always active.');
   if (present === 'B') throw refuse('La baja es definitiva.', 'An exclusion is final.');
   if (status === 'T' && present === 'A') {
@@ -25,7 +33,9 @@ export function statusChange(core: Core, actor: Actor, entity: Entity, status: E
   if (status === 'A' && present === 'T') return { next: { ...entity, status }, verb: 'activated' };
 
   const next = { ...entity, status, epoch: entity.epoch + 1 };
-  if (status === 'A' || status === 'T') return { next, verb: 'reinstated' };
+  if (status === 'A' || status === 'T') {
+    return { next: { ...next, withdrawalPlan: planEnded ? undefined : entity.withdrawalPlan }, verb: 'reinstated' };
+  }
   if (status === 'B') requireSecondPair(core, actor);
   return { next, verb: status === 'S' ? 'suspended' : 'excluded', with: [reviewSignInsOf(core, entity.id)] };
 }

@@ -6,7 +6,7 @@ import { parseDay } from '../rules/calendar.js';
 import { entityTypeOf } from '../rules/entity.js';
 import { isScientific, parseDocumentNumber } from '../rules/identifiers.js';
 import { documentTypes } from '../rules/principal.js';
-import { usernameLetters } from '../rules/username.js';
+import { normalizeUsername, usernameLetters } from '../rules/username.js';
 
 // Fields that several records share.
 
@@ -98,3 +98,6 @@ export const webAddress = readable(
     'It must be an exact https address, with no fragment or wildcard; http is accepted for loopback only.',
   ),
 );
+
+/** A username, or `ENTITY-NNN` for a terminal. */
+export const login = line(120).transform(normalizeUsername);

@@ -124,16 +124,18 @@ export function cuttingOff(core: Core, draft: Draft<Principal>): Draft<Principal
   return { ...draft, next, with: [...(draft.with ?? []), reviewSignInsOf(core, next.id)] };
 }
 
-export function blocking(
-  core: Core,
-  current: Principal,
-  blockedBy: Principal['blockedBy'],
-  reason?: string,
-): Draft<Principal> {
-  const alreadyHeld =
-    current.state === 'blocked' && (current.blockedBy === blockedBy || current.blockedBy === 'clearing_house');
-  if (alreadyHeld || (current.state === 'blocked' && blockedBy === 'entity')) return { next: current };
-  return cuttingOff(core, { next: { ...current, state: 'blocked', blockedBy }, verb: 'blocked', reason });
+export function blocking(core: Core, current: Principal, by: string, reason?: string): Draft<Principal> {
+  const { blocks = [] } = current;
+  if (blocks.includes(by)) return { next: current };
+  return cuttingOff(core, { next: { ...current, state: 'blocked', blocks: [...blocks, by] }, verb: 'blocked', reason });
+}
+
+/** Lifts one block. Any other stays, so nobody who is blocked in their own right comes back with it. */
+export function lifting(current: Principal, by: string): Draft<Principal> {
+  if (!current.blocks?.includes(by)) return { next: current };
+  const blocks = current.blocks.filter((other) => other !== by);
+  if (blocks.length > 0) return { next: { ...current, blocks } };
+  return { next: { ...current, state: 'active', blocks: undefined }, verb: 'unblocked' };
 }
 
 export const reasonInput = z.strictObject({ reason: line(500).optional() });
@@ -151,10 +153,10 @@ export async function unblock(core: Core, actor: Actor, login: string) {
   requirePower(actor, 'block', subject);
   return editPrincipal(core, actor, subject, undefined, (current) => {
     if (current.state === 'active') return { next: current };
-    if (current.blockedBy !== 'entity' && !isClearingHouse(actor)) {
+    if (current.blocks?.some((by) => by !== 'entity') && !isClearingHouse(actor)) {
       throw forbidden(text('Este bloqueo solo lo levanta la Cámara.', 'Only the Cámara lifts this block.'));
     }
-    return { next: { ...current, state: 'active', blockedBy: undefined }, verb: 'unblocked' };
+    return { next: { ...current, state: 'active', blocks: undefined }, verb: 'unblocked' };
   });
 }
 
@@ -169,7 +171,7 @@ export async function cancel(core: Core, actor: Actor, login: string, input: unk
   const { ground, reference } = parseInput(cancellationInput, input);
   return editPrincipal(core, actor, subject, undefined, (current) => {
     if (current.state === 'cancelled') return { next: current };
-    const next: Principal = { ...current, state: 'cancelled', blockedBy: undefined, cancellationGround: ground };
+    const next: Principal = { ...current, state: 'cancelled', blocks: undefined, cancellationGround: ground };
     return cuttingOff(core, { next, verb: 'cancelled', reason: ground, details: { reference } });
   });
 }
@@ -181,11 +183,11 @@ export const awaitsAcceptance = (principal: Principal): boolean =>
 export type WithKey = Edited<Principal> & { initialPassword?: string };
 
 /** Replaces the key with a random one, which lifts a lock and must be changed at the next sign-in. */
-export async function assignKey(core: Core, actor: Actor, login: string): Promise<WithKey> {
+export async function assignKey(core: Core, actor: Actor, login: string, revision?: number): Promise<WithKey> {
   const subject = await getPrincipal(core, actor, login);
   requirePower(actor, 'key', subject);
   const { password, credential } = await generateKey(core, wayInOf(subject));
-  const edited = await editPrincipal(core, actor, subject, undefined, (current, entity) => {
+  const edited = await editPrincipal(core, actor, subject, revision, (current, entity) => {
     if (awaitsAcceptance(current)) {
       throw conflict(
         'acceptance_missing',

@@ -33,7 +33,12 @@ export function listChanges({ es, en }: Text, before: string[], after: string[])
   ];
 }
 
-export function describeProfile({ name, function: duty, segments, permissions }: Profile): Text {
+export function describeProfile({
+  name,
+  function: duty,
+  segments,
+  permissions,
+}: Omit<Profile, 'id' | 'entity' | 'revision'>): Text {
   const { es, en } = functionNames[duty];
   const [what, where] = [permissions.join(', ') || '—', segments.join(', ') || '—'];
   return text(`«${name}» (${es}): ${what}, en ${where}`, `“${name}” (${en}): ${what}, in ${where}`);

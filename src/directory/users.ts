@@ -94,10 +94,12 @@ async function assertFits(core: Core, entity: Entity, user: User): Promise<void>
 export type KeepKey = (user: Principal, password: string) => Companion;
 
 /** A member's administrator creates its operators; the Cámara creates everyone else. */
+export const requireCreator = (actor: Actor, entity: string): void => requireWithin(actor, entity, ['member_admin']);
+
 export async function createUser(core: Core, actor: Actor, input: unknown, keep?: KeepKey): Promise<WithKey> {
-  requireWithin(actor, actor.entity ?? '', ['member_admin']);
+  requireCreator(actor, actor.entity ?? '');
   const { entity: code, profiles = [], secondSurname, locale, ...fields } = parseInput(userInput, input);
-  requireWithin(actor, code, ['member_admin']);
+  requireCreator(actor, code);
   if (!isClearingHouse(actor) && (fields.role !== 'member_operator' || fields.designationAcceptedOn)) {
     throw forbidden(text('Solo la Cámara designa administradores.', 'Only the Cámara designates administrators.'));
   }

@@ -3,8 +3,15 @@ import type { ProfileFunction } from './roles.js';
 
 export const CLEARING_HOUSE = 'CRCC';
 
-export type EntityType =
-  'member' | 'payment_agent' | 'custody_agent' | 'payment_custody_agent' | 'authority' | 'clearing_house';
+export const entityTypes = [
+  'member',
+  'payment_agent',
+  'custody_agent',
+  'payment_custody_agent',
+  'authority',
+  'clearing_house',
+] as const;
+export type EntityType = (typeof entityTypes)[number];
 
 export const entityStatuses = ['T', 'A', 'S', 'B'] as const;
 export type EntityStatus = (typeof entityStatuses)[number];
@@ -20,6 +27,9 @@ export interface Participation {
   withdrawnOn?: Day;
 }
 
+/** Who approves a withdrawal plan: the accounts' holders, the clearing members and the Cámara's manager. */
+export const planParties = ['accountHolders', 'clearingMembers', 'manager'] as const;
+
 /** While an agent withdraws it keeps only what the plan lists; after `endsOn`, nothing. */
 export interface WithdrawalPlan {
   kind: 'temporary' | 'permanent';
@@ -28,7 +38,7 @@ export interface WithdrawalPlan {
   logins: string[];
   applications: string[];
   permissions: string[];
-  approvals: { party: 'account_holders' | 'clearing_members' | 'manager'; reference: string; on: Day }[];
+  approvals: Record<(typeof planParties)[number], { reference: string; on: Day }>;
 }
 
 export interface Entity {

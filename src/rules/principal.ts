@@ -31,6 +31,11 @@ export interface Person extends IdentityDocument {
   secondSurname?: string;
 }
 
+/** Whoever answers for a key. */
+export interface Holder extends IdentityDocument {
+  name: string;
+}
+
 interface Common {
   /** The `sub` claim: opaque and permanent. */
   id: string;
@@ -40,8 +45,8 @@ interface Common {
   role: Role;
   profiles: string[];
   state: PrincipalState;
-  /** Only the Cámara lifts a block that it placed, or that a request to it caused. */
-  blockedBy?: 'clearing_house' | 'entity' | 'request';
+  /** Who placed each block: `clearing_house`, `entity`, or a request's id. Blocked until all are lifted. */
+  blocks?: string[];
   cancellationGround?: CancellationGround;
   /** Absent until a key is assigned. */
   credential?: Credential;
@@ -69,6 +74,7 @@ export interface Terminal extends Common {
   kind: 'terminal';
   code: string;
   addresses: string[];
+  holder?: Holder;
 }
 
 /** Whoever holds a key. */
@@ -80,3 +86,11 @@ export const familyName = (person: Person): string =>
   person.secondSurname ? `${person.firstSurname} ${person.secondSurname}` : person.firstSurname;
 
 export const fullName = (person: Person): string => `${person.givenNames} ${familyName(person)}`;
+
+export function holderOf(principal: Principal): Holder | undefined {
+  if (principal.kind === 'terminal') return principal.holder;
+  return { name: fullName(principal), documentType: principal.documentType, documentNumber: principal.documentNumber };
+}
+
+export const describeHolder = (holder: Holder | undefined): string | undefined =>
+  holder && `${holder.name}, ${holder.documentType} ${holder.documentNumber}`;

@@ -49,6 +49,8 @@ export interface Backend {
   /** False if the stored version is not `expectedVersion`. */
   delete(collection: string, id: string, expectedVersion: number, companions: Row[]): Promise<boolean>;
   page(range: Range): Promise<(StoredRow & { sort: string })[]>;
+  /** How many rows `page` would give, read from the index alone. */
+  count(range: Range): Promise<number>;
   /** Finishes writes that a crash interrupted and deletes up to `limit` expired rows. Returns how many it deleted. */
   sweep(now: number, limit: number): Promise<number>;
   close(): Promise<void>;

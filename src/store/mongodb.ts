@@ -41,6 +41,11 @@ const countOf = (parcels: Parcels) => Object.keys(parcels).length;
 const asFields = (parcels: Parcels) =>
   Object.fromEntries(Object.entries(parcels).map(([parcel, rows]) => [`parcels.${parcel}`, rows]));
 
+const filterOf = ({ index, key, from, to }: Range) => ({
+  [`keys.${index}`]: key,
+  [`sorts.${index}`]: { $gte: from, $lt: to },
+});
+
 const toStored = ({ _id, version, body = '', expiresAt }: Document): StoredRow => ({
   id: _id,
   version,
@@ -110,14 +115,18 @@ export class MongoBackend implements Backend {
     return tombstone !== null;
   }
 
-  async page({ collection, index, key, from, to, descending, limit }: Range) {
-    const sort = `sorts.${index}`;
+  async page(range: Range) {
+    const { collection, index, descending, limit } = range;
     const documents = await this.#collection(collection)
-      .find({ [`keys.${index}`]: key, [sort]: { $gte: from, $lt: to } })
-      .sort({ [sort]: descending ? -1 : 1 })
+      .find(filterOf(range))
+      .sort({ [`sorts.${index}`]: descending ? -1 : 1 })
       .limit(limit)
       .toArray();
     return documents.map((document) => ({ ...toStored(document), sort: document.sorts[index] ?? '' }));
+  }
+
+  count(range: Range): Promise<number> {
+    return this.#collection(range.collection).countDocuments(filterOf(range), { limit: range.limit });
   }
 
   async sweep(now: number, limit: number): Promise<number> {

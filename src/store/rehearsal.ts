@@ -54,6 +54,8 @@ export class RehearsalBackend implements Backend {
       .slice(0, range.limit);
   }
 
+  count = async (range: Range): Promise<number> => (await this.page(range)).length;
+
   sweep = (): Promise<number> => Promise.resolve(0);
 
   close = (): Promise<void> => Promise.resolve();

@@ -38,6 +38,9 @@ function prepareStatements(db: Database.Database) {
   return {
     ascending: page('ASC'),
     descending: page('DESC'),
+    count: db.prepare<[Range], { count: number }>(`
+      SELECT count(*) AS count FROM (SELECT 1 FROM entries
+      WHERE collection = @collection AND name = @index AND key = @key AND sort >= @from AND sort < @to LIMIT @limit)`),
     get: db.prepare<[string, string], StoredRow>(
       'SELECT id, version, body, expires_at AS expiresAt FROM records WHERE collection = ? AND id = ?',
     ),
@@ -85,6 +88,10 @@ export class SqliteBackend implements Backend {
 
   page(range: Range): Promise<(StoredRow & { sort: string })[]> {
     return new Promise((resolve) => resolve(this.#sql[range.descending ? 'descending' : 'ascending'].all(range)));
+  }
+
+  count(range: Range): Promise<number> {
+    return new Promise((resolve) => resolve(this.#sql.count.get(range)?.count ?? 0));
   }
 
   insert(row: Row, companions: Row[]): Promise<void> {

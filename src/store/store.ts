@@ -1,8 +1,9 @@
 import type { Clock } from '../kernel/clock.js';
 import { busy } from '../kernel/refusal.js';
 import { Turns } from '../kernel/turns.js';
-import { DuplicateKey, END_OF_RANGE, type Backend, type Row, type StoredRow } from './backend.js';
+import { DuplicateKey, type Backend, type Row, type StoredRow } from './backend.js';
 import { newRow, toRow, type Collection, type Companion, type Identified } from './collection.js';
+import { cursorAt, rangeOf, type Page, type Query } from './query.js';
 import { RehearsalBackend } from './rehearsal.js';
 
 export interface Decision<Doc, Result> {
@@ -13,29 +14,10 @@ export interface Decision<Doc, Result> {
   result: Result;
 }
 
-/** `prefix`, `from` (inclusive) and `to` (exclusive) bound the index's order. */
-export interface Query {
-  key: string;
-  prefix?: string;
-  from?: string;
-  to?: string;
-  descending?: boolean;
-  cursor?: string;
-  limit?: number;
-}
-
-export interface Page<Doc> {
-  items: Doc[];
-  /** Pass it as `cursor` to go on. Absent on the last page. */
-  next?: string;
-}
-
 const MAX_RACES = 100;
 const SCAN_PAGE = 500;
-
-const greatest = (bounds: (string | undefined)[]) => bounds.reduce<string>((a, b) => (b && b > a ? b : a), '');
-const least = (bounds: (string | undefined)[]) =>
-  bounds.reduce<string>((a, b) => (b !== undefined && b < a ? b : a), END_OF_RANGE);
+const MAX_EXAMINED = 3000;
+const MAX_COUNTED = 1_000_000;
 
 /** Typed records over any back end. */
 export class Store {
@@ -53,7 +35,7 @@ export class Store {
 
   /** By a unique index. */
   async find<Doc extends Identified>(collection: Collection<Doc>, index: string, key: string) {
-    const [row] = await this.#range(collection, index, { key }, 1);
+    const [row] = await this.backend.page(rangeOf(collection, index, { key }, 1));
     return this.#live<Doc>(row);
   }
 
@@ -102,13 +84,38 @@ export class Store {
     });
   }
 
-  async page<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query): Promise<Page<Doc>> {
+  /**
+   * One page of an index. With `where`, only the records that pass; a bounded number are examined, so a page may be
+   * short or empty and still have a `next`.
+   */
+  async page<Doc extends Identified>(
+    collection: Collection<Doc>,
+    index: string,
+    query: Query,
+    where?: (doc: Doc) => boolean,
+  ): Promise<Page<Doc>> {
     const limit = query.limit ?? 50;
-    const rows = await this.#range(collection, index, query, limit + 1);
-    const shown = rows.slice(0, limit);
-    const last = rows.length > limit ? shown.at(-1) : undefined;
-    const items = shown.map((row) => this.#live<Doc>(row)).filter((doc) => doc !== undefined);
-    return last ? { items, next: Buffer.from(last.sort).toString('base64url') } : { items };
+    const items: Doc[] = [];
+    let { cursor } = query;
+    for (let examined = 0, size = limit + 1; examined < MAX_EXAMINED; examined += size, size = SCAN_PAGE) {
+      const rows = await this.backend.page(rangeOf(collection, index, { ...query, cursor }, size));
+      for (const [position, row] of rows.entries()) {
+        const doc = this.#live<Doc>(row);
+        if (!doc || where?.(doc) === false) continue;
+        const previous = rows[position - 1];
+        if (items.length === limit) return { items, next: previous ? cursorAt(previous.sort) : cursor };
+        items.push(doc);
+      }
+      const last = rows[size - 1];
+      if (!last) return { items };
+      cursor = cursorAt(last.sort);
+    }
+    return { items, next: cursor };
+  }
+
+  /** Counts up to `query.limit`. */
+  count<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query): Promise<number> {
+    return this.backend.count(rangeOf(collection, index, query, query.limit ?? MAX_COUNTED));
   }
 
   /** Every record of a query, a page at a time. */
@@ -141,21 +148,6 @@ export class Store {
   #live<Doc>(row: StoredRow | undefined): Doc | undefined {
     if (!row || (row.expiresAt !== null && row.expiresAt <= this.clock.now())) return undefined;
     return JSON.parse(row.body) as Doc;
-  }
-
-  #range<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query, limit: number) {
-    if (!collection.indexes?.[index]) throw new Error(`${collection.name} declares no index named ${index}`);
-    const { key, prefix, descending = false } = query;
-    const seen = query.cursor ? Buffer.from(query.cursor, 'base64url').toString() : undefined;
-    return this.backend.page({
-      collection: collection.name,
-      index,
-      key,
-      from: greatest([query.from, prefix, seen && !descending ? `${seen}\x01` : undefined]),
-      to: least([query.to, prefix ? prefix + END_OF_RANGE : undefined, descending ? seen : undefined]),
-      descending,
-      limit,
-    });
   }
 
   async #carryOut<Doc extends Identified>(

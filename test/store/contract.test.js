@@ -119,6 +119,20 @@ onEachStore('the store contract', (kind) => {
     expect(await store.page(things, 'tag', { key: 'all', limit: 7 })).to.not.have.property('next');
   });
 
+  it('counts a range up to a limit, and pages through the records that pass a test', async () => {
+    await Promise.all(
+      [...'abcdef'].map((id, n) => store.insert(things, { id, rank: id, tags: ['all'], even: n % 2 === 0 })),
+    );
+    expect(await other.count(things, 'tag', { key: 'all', from: 'b' })).to.equal(5);
+    expect(await other.count(things, 'tag', { key: 'all', limit: 2 })).to.equal(2);
+    const evens = (cursor) => other.page(things, 'tag', { key: 'all', limit: 2, cursor }, ({ even }) => even);
+    const first = await evens();
+    expect([ids(first.items), await evens(first.next).then(({ items, next }) => [ids(items), next])]).to.deep.equal([
+      ['a', 'c'],
+      [['e'], undefined],
+    ]);
+  });
+
   it('keeps a cursor within the bounds of the query that it is used with', async () => {
     for (const rank of ['a1', 'a2', 'b1']) await store.insert(things, { id: rank, rank, tags: ['all'] });
     const { next } = await store.page(things, 'tag', { key: 'all', limit: 1 });

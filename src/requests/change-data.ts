@@ -1,0 +1,22 @@
+import { system } from '../audit/actor.js';
+import { rehearsalOf } from '../directory/edit.js';
+import { saveEntity } from '../directory/entities.js';
+import { entityData } from '../directory/entity-input.js';
+import { invalidField } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import { requestKind } from './request.js';
+
+/** Articles 1.2.5.4.5 and .7. */
+export const changeData = requestKind({
+  name: text('Cambiar los datos o la cuenta bancaria', 'Change the data or the bank account'),
+  data: entityData,
+  async file(core, _actor, entity, { data }, rows) {
+    const { outcome } = await saveEntity(rehearsalOf(core), system, { code: entity.id, ...data });
+    if (outcome === 'unchanged') throw invalidField('', text('No cambia ningún dato.', 'It changes nothing.'));
+    await core.store.add(...rows);
+  },
+  async approve(core, actor, { entity, data }) {
+    await saveEntity(core, actor, { code: entity, ...data }, 'existing');
+    return [];
+  },
+});

@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import { system, type Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { documentKey, principals } from '../directory/collections.js';
+import { rehearsalOf } from '../directory/edit.js';
+import { day, email, login, person } from '../directory/fields.js';
+import { requireSecondPair } from '../directory/four-eyes.js';
+import { entityOf, today } from '../directory/lookup.js';
+import { blocking, cancel, editPrincipal, getPrincipal, type WithKey } from '../directory/principals.js';
+import { createUser, updateUser } from '../directory/users.js';
+import { line } from '../kernel/input.js';
+import { invalidField } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import { enqueue, NEVER, type JobKind } from '../outbox/job.js';
+import { addDays, startOf } from '../rules/calendar.js';
+import { rolesOf } from '../rules/duties.js';
+import { statusOn } from '../rules/entity.js';
+import { isEntityAdministrator, type Role } from '../rules/roles.js';
+import { keyIn, liftBlockOf } from './key-requests.js';
+import { requestKind, type Request } from './request.js';
+
+const data = z.strictObject({
+  replaces: login,
+  ...person,
+  email,
+  designationAcceptedOn: day,
+  /** The last day of a replacement for a time. */
+  until: day.optional(),
+  legalRepresentative: line(200),
+  reference: line(200),
+});
+
+type Replacement = Request<z.output<typeof data>>;
+
+interface Return {
+  request: string;
+  entity: string;
+  replaced: string;
+  substitute: string;
+  /** The substitute's own role, if they already had one. */
+  formerRole?: Role;
+}
+
+export const administratorReturn: JobKind<Return> = { name: 'administrator-return', width: 1 };
+
+/** Promotes the newcomer if the entity already has them, and creates them otherwise. */
+async function designate(core: Core, actor: Actor, { entity, data: asked, filed }: Replacement) {
+  const { givenNames, firstSurname, secondSurname, documentType, documentNumber, designationAcceptedOn } = asked;
+  const [role, operatorRole] = rolesOf[(await entityOf(core, { entity })).type];
+  const fields = { email: asked.email, role, designationAcceptedOn };
+  const known = await core.store.find(principals, 'document', documentKey(entity, asked));
+  if (known?.login === asked.replaces)
+    throw invalidField('documentNumber', text('Es la misma persona.', 'It is the same person.'));
+  const newcomer = known
+    ? await updateUser(core, actor, known.login, fields)
+    : await createUser(core, actor, {
+        entity,
+        givenNames,
+        firstSurname,
+        secondSurname,
+        documentType,
+        documentNumber,
+        ...fields,
+      });
+  // Someone made since the filing can only be this approval's own work, interrupted by a crash.
+  return { newcomer, formerRole: known && known.createdAt <= filed.at ? operatorRole : undefined };
+}
+
+function assertStillAhead(core: Core, { data: { until } }: Replacement): void {
+  if (until && until < today(core))
+    throw invalidField('until', text('No puede ser una fecha pasada.', 'It cannot be in the past.'));
+}
+
+/** Article 1.2.5.6 and Anexo 10. */
+export const replaceAdministrator = requestKind({
+  name: text('Reemplazar al administrador (Anexo 10)', 'Replace the administrator (Anexo 10)'),
+  data,
+  async file(core, _actor, entity, request, rows) {
+    const replaced = await keyIn(core, entity, request.data.replaces, 'replaces');
+    if (replaced.kind !== 'user' || !isEntityAdministrator(replaced.role)) {
+      throw invalidField(
+        'replaces',
+        text('No es administrador de la entidad.', 'They are not an administrator of the entity.'),
+      );
+    }
+    assertStillAhead(core, request);
+    await designate(rehearsalOf(core), system, request);
+    await core.store.add(...rows);
+  },
+  async approve(core, actor, request): Promise<WithKey[]> {
+    const { id, entity, data: asked } = request;
+    requireSecondPair(core, actor);
+    assertStillAhead(core, request);
+    const replaced = await getPrincipal(core, actor, asked.replaces);
+    if (asked.until)
+      await editPrincipal(rehearsalOf(core), actor, replaced, undefined, (current) => blocking(core, current, id));
+    const { newcomer, formerRole } = await designate(core, actor, request);
+    if (asked.until === undefined) {
+      await cancel(core, actor, replaced.login, { ground: 'administrator_request', reference: asked.reference });
+    } else {
+      const comeback = { request: id, entity, replaced: replaced.login, substitute: newcomer.record.login, formerRole };
+      const when = { label: replaced.login, dueAt: startOf(addDays(asked.until, 1)), giveUpAt: NEVER };
+      await editPrincipal(core, actor, replaced, undefined, (current) => {
+        const away = blocking(core, current, id, 'replaced for a time');
+        return { ...away, with: [...(away.with ?? []), enqueue(core, administratorReturn, comeback, when)] };
+      });
+    }
+    return [newcomer];
+  },
+});
+
+/** Ends a replacement for a time: the substitute steps down before the administrator comes back. */
+export async function returnAdministrator(core: Core, { request, entity, replaced, substitute, formerRole }: Return) {
+  if (statusOn(await entityOf(core, { entity }), today(core)) === 'B') return;
+  if ((await getPrincipal(core, system, substitute)).state !== 'cancelled') {
+    if (formerRole) await updateUser(core, system, substitute, { role: formerRole });
+    else await cancel(core, system, substitute, { ground: 'administrator_request', reference: request });
+  }
+  await liftBlockOf(core, system, replaced, request);
+}
