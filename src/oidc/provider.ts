@@ -15,7 +15,7 @@ function answerFault(core: Core, ctx: KoaContextWithOIDC, error: unknown): void 
   ctx.remove('location');
   if (ctx.accepts('json', 'html') === 'html') return renderFault(core, ctx);
   ctx.status = 500;
-  ctx.body = { error: 'server_error', error_description: 'the request could not be recorded, and had no effect' };
+  ctx.body = { error: 'server_error', error_description: 'the request could not be recorded, so nothing was issued' };
 }
 
 async function aroundProvider(core: Core, ctx: KoaContextWithOIDC, next: () => Promise<unknown>): Promise<void> {

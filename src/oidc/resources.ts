@@ -1,6 +1,6 @@
 import { errors, type KoaContextWithOIDC, type ResourceServer } from 'oidc-provider';
 import type { Core } from '../core.js';
-import { apis } from '../directory/collections.js';
+import { adminApi, findApi } from '../directory/built-in.js';
 import type { Api, Application } from '../rules/application.js';
 import { applicationOf } from './request-state.js';
 
@@ -13,7 +13,7 @@ const loaded = new WeakMap<Application, Promise<GivenApi[]>>();
 
 async function loadApis(core: Core, application: Application): Promise<GivenApi[]> {
   const given = application.apis.map(async ({ resource, scopes }) => {
-    const api = await core.store.get(apis, resource);
+    const api = await findApi(core, resource);
     return api ? [{ api, scopes: api.scopes.filter((scope) => scopes?.includes(scope) ?? true) }] : [];
   });
   return (await Promise.all(given)).flat();
@@ -54,5 +54,10 @@ export async function resourceServer(core: Core, ctx: KoaContextWithOIDC, resour
     if (refused) throw new errors.InvalidScope('this application was not given that scope', refused);
     ctx.oidc.params.scope ??= scope || undefined;
   }
-  return { scope, audience: resource, accessTokenFormat: 'jwt', jwt: { sign: { alg: 'RS256' } } };
+  return {
+    scope,
+    audience: resource,
+    accessTokenFormat: resource === adminApi.id ? 'opaque' : 'jwt',
+    jwt: { sign: { alg: 'RS256' } },
+  };
 }

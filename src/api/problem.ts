@@ -1,0 +1,50 @@
+import { STATUS_CODES } from 'node:http';
+import type { Context } from 'koa';
+import type { Core } from '../core.js';
+import { Refusal, refusalStatus } from '../kernel/refusal.js';
+import { text, type Locale } from '../kernel/text.js';
+import { logFault } from '../web/errors.js';
+import { factsOf } from '../web/request.js';
+
+const statusByCode: Record<string, number> = {
+  stale_revision: 412,
+  revision_required: 428,
+  not_json: 415,
+  method_not_allowed: 405,
+  server_error: 500,
+};
+
+function asRefusal(core: Core, ctx: Context, error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  logFault(core, ctx, error);
+  const { id } = factsOf(ctx);
+  return new Refusal(
+    'busy',
+    'server_error',
+    text(`Falla interna; referencia ${id}.`, `An internal fault; reference ${id}.`),
+  );
+}
+
+/** RFC 9457, in English unless `Accept-Language` prefers Spanish. */
+export function sendProblem(core: Core, ctx: Context, error: unknown): void {
+  const refusal = asRefusal(core, ctx, error);
+  const { code, kind, issues, retryAfterSeconds } = refusal;
+  const locale = (ctx.acceptsLanguages('en', 'es') || 'en') as Locale;
+  ctx.status = statusByCode[code] ?? refusalStatus[kind];
+  if (kind === 'unauthenticated')
+    ctx.set('www-authenticate', ctx.get('authorization') ? 'Bearer error="invalid_token"' : 'Bearer');
+  if (retryAfterSeconds !== undefined) ctx.set('retry-after', String(retryAfterSeconds));
+  const errors = issues.map(({ path, message }) => ({
+    pointer: `#${path && '/'}${path.replaceAll('.', '/')}`,
+    detail: message[locale],
+  }));
+  ctx.body = {
+    type: `urn:crcc:problem:${code}`,
+    title: STATUS_CODES[ctx.status],
+    status: ctx.status,
+    detail: refusal.text[locale],
+    code,
+    errors: errors.length > 0 ? errors : undefined,
+  };
+  ctx.type = 'application/problem+json';
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import {
+  approvalInput,
+  approveRequest,
+  fileableKinds,
+  fileRequest,
+  getRequest,
+  listRequests,
+  rejectionInput,
+  rejectRequest,
+  requestInput,
+  requestQuery,
+} from '../requests/inbox.js';
+import { requestView, type RequestKind } from '../requests/request.js';
+import * as replies from './replies.js';
+import { Accepted, mapPage, type ApiRoute } from './route.js';
+
+const kinds: [string, RequestKind][] = Object.entries(fileableKinds);
+
+export const requestRoutes: ApiRoute[] = [
+  {
+    route: 'GET /requests',
+    id: 'listRequests',
+    summary: 'The requests, newest first',
+    query: requestQuery,
+    reply: replies.pageOf(replies.request),
+    run: async ({ core, actor, query }) => mapPage(await listRequests(core, actor, query), requestView),
+  },
+  {
+    route: 'POST /requests',
+    id: 'fileRequest',
+    summary: 'File a request with the Cámara',
+    body: z.union(kinds.map(([kind, { data }]) => requestInput.extend({ kind: z.literal(kind), data }))),
+    reply: replies.request,
+    creates: true,
+    run: async ({ core, actor, body }) => requestView(await fileRequest(core, actor, body)),
+  },
+  {
+    route: 'GET /requests/:id',
+    id: 'getRequest',
+    summary: 'Read a request',
+    reply: replies.request,
+    run: async ({ core, actor, param }) => requestView(await getRequest(core, actor, param('id'))),
+  },
+  {
+    route: 'POST /requests/:id/approve',
+    id: 'approveRequest',
+    summary: 'Approve a request and carry it out. The reply holds any key that this assigned, this once',
+    body: z.union([
+      approvalInput.strict(),
+      ...kinds.flatMap(([, { decision }]) => (decision ? [decision.extend(approvalInput.shape)] : [])),
+    ]),
+    reply: replies.request,
+    confirmable: true,
+    async run({ core, actor, param, body }) {
+      const { request, keys } = await approveRequest(core, actor, param('id'), body);
+      if (request.state === 'open') return new Accepted(requestView(request));
+      return {
+        ...requestView(request),
+        keys: keys.map(({ record, initialPassword }) => ({ login: record.login, initialPassword })),
+      };
+    },
+  },
+  {
+    route: 'POST /requests/:id/reject',
+    id: 'rejectRequest',
+    summary: 'Reject a request, and restore any access that it had stopped',
+    body: rejectionInput,
+    reply: replies.request,
+    run: async ({ core, actor, param, body }) => requestView(await rejectRequest(core, actor, param('id'), body)),
+  },
+];

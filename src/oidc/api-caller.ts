@@ -1,0 +1,66 @@
+import type { Context } from 'koa';
+import { authorizeMachine, authorizeSignIn } from '../access/gate.js';
+import { actorOf, type Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { forbidden } from '../directory/authority.js';
+import { adminApi, findApplication } from '../directory/built-in.js';
+import { Refusal } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import type { Application } from '../rules/application.js';
+import { rolesOf } from '../rules/duties.js';
+import { factsOf } from '../web/request.js';
+import { providerRecords, recordId, type ProviderRecord } from './records.js';
+
+const unauthenticated = () =>
+  new Refusal(
+    'unauthenticated',
+    'invalid_token',
+    text(`Se necesita un token vigente para ${adminApi.id}.`, `A current access token for ${adminApi.id} is needed.`),
+  );
+
+/** What the token was issued with, less anything that the application has lost since. */
+function scopesOf({ payload }: ProviderRecord, application: Application): string[] {
+  const given = application.apis.find(({ resource }) => resource === adminApi.id);
+  if (!given) throw unauthenticated();
+  return (payload.scope?.split(' ') ?? []).filter((scope) => given.scopes?.includes(scope) ?? true);
+}
+
+async function person(core: Core, record: ProviderRecord, application: Application, address: string): Promise<Actor> {
+  const { sessionUid = '', grantId } = record.payload;
+  const decision = await authorizeSignIn(core, sessionUid, application);
+  if (decision.denial || !decision.signIn.visits.some(({ grant }) => `${sessionUid}.${grant}` === grantId))
+    throw unauthenticated();
+  const actor = actorOf(decision.principal, { address, application: application.id }, sessionUid);
+  const scopes = scopesOf(record, application);
+  if (scopes.includes('admin')) return actor;
+  // Without the admin scope the token carries none of its holder's powers.
+  if (scopes.includes('third-parties:read') && actor.role === 'agent_operator')
+    return { ...actor, type: 'application', role: undefined };
+  throw forbidden(
+    text('El token no tiene el alcance admin.', 'The token lacks the admin scope.'),
+    'insufficient_scope',
+  );
+}
+
+async function machine(core: Core, record: ProviderRecord, application: Application, address: string): Promise<Actor> {
+  const decision = await authorizeMachine(core, application);
+  if (decision.denial || decision.epoch !== record.epoch) throw unauthenticated();
+  const scopes = scopesOf(record, application);
+  const { entity_type: type } = decision.claims;
+  // With the admin scope, an application acts as its owner's administrator.
+  const role = scopes.includes('admin') && type ? rolesOf[type][0] : undefined;
+  const { id, entity } = application;
+  return { type: 'application', id, name: id, entity, role, scopes, address, application: id };
+}
+
+/** The admin API's tokens are opaque and pass the gate on every call, so that losing access takes effect at once. */
+export async function authenticateApiCall(core: Core, ctx: Context): Promise<Actor> {
+  const [, token] = /^Bearer +(\S+)$/i.exec(ctx.get('authorization')) ?? [];
+  if (token === undefined) throw unauthenticated();
+  const record =
+    (await core.store.get(providerRecords, recordId('AccessToken', token))) ??
+    (await core.store.get(providerRecords, recordId('ClientCredentials', token)));
+  const application = await findApplication(core, record?.payload.clientId);
+  if (!record || record.spent || record.payload.aud !== adminApi.id || !application) throw unauthenticated();
+  return (record.payload.accountId ? person : machine)(core, record, application, factsOf(ctx).address);
+}
