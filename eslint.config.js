@@ -9,7 +9,7 @@ const layers = [
   ['sign-in', 'account', 'console', 'api'],
   ['oidc'],
   ['web'],
-  ['directory', 'credentials', 'access', 'requests', 'roster'],
+  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents'],
   ['audit', 'mail', 'outbox', 'keys'],
   ['store'],
   ['rules'],

@@ -16,6 +16,7 @@ The crcc-idp demo is running. Open the portal, sign in, and take the code from t
   Mailbox             ${urls.mailbox}
   Second application  ${urls.reports}
   My account          ${urls.issuer}/account
+  Console             ${urls.issuer}/console
   Provider            ${urls.issuer}/.well-known/openid-configuration
 
   Username        Assigned password  Role

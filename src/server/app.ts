@@ -2,6 +2,8 @@ import type { RequestListener } from 'node:http';
 import type { RouterContext } from '@koa/router';
 import Koa, { type Middleware } from 'koa';
 import { accountRoutes } from '../account/routes.js';
+import { apiRoutes } from '../api/routes.js';
+import { consoleRoutes } from '../console/routes.js';
 import { isLoopbackHost } from '../rules/address.js';
 import type { Services } from '../sign-in/flow.js';
 import { recoveryRoutes } from '../sign-in/recovery-routes.js';
@@ -43,6 +45,8 @@ export function createApp(services: Services, trustedProxies: string[]): Request
     signInRoutes(services),
     recoveryRoutes(core, outbox),
     accountRoutes(core, oidc),
+    consoleRoutes(core, oidc),
+    apiRoutes(core),
   ];
   for (const router of routers) app.use(router.routes());
   app.use((ctx) => {

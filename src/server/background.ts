@@ -2,6 +2,7 @@ import { reviewSignIns, signInReview } from '../access/revocation.js';
 import { logoutNotice } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { sendExpiryWarnings } from '../credentials/expiry-warnings.js';
+import { markedDay, recordDatedChange } from '../directory/dated-changes.js';
 import { mailProfileHolders, profileEdit } from '../directory/profile-notices.js';
 import { MINUTE, SECOND } from '../kernel/clock.js';
 import { noticeMail, urgentMail } from '../mail/message.js';
@@ -9,6 +10,7 @@ import type { Mailer } from '../mail/smtp.js';
 import { sendLogoutNotice } from '../oidc/logout-notice.js';
 import { workOnUpload } from '../roster/upload-work.js';
 import { rosterWork } from '../roster/uploads.js';
+import { administratorReturn, returnAdministrator } from '../requests/replace-administrator.js';
 import type { Services } from '../sign-in/flow.js';
 
 interface Chore {
@@ -36,6 +38,8 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
   outbox.handle(signInReview, (review) => reviewSignIns(core, review));
   outbox.handle(profileEdit, (edit) => mailProfileHolders(core, edit));
   outbox.handle(rosterWork, (upload) => workOnUpload(core, upload));
+  outbox.handle(markedDay, (marked) => recordDatedChange(core, marked));
+  outbox.handle(administratorReturn, (comeback) => returnAdministrator(core, comeback));
   outbox.handle(logoutNotice, (notice) => sendLogoutNotice(core, oidc.keys, notice));
 
   const chores: Chore[] = [

@@ -3,6 +3,7 @@ import { BadSetting } from '../kernel/refusal.js';
 import { smtpMailer } from '../mail/smtp.js';
 import { Oidc } from '../oidc/oidc.js';
 import { Outbox } from '../outbox/outbox.js';
+import { administratorReturn } from '../requests/replace-administrator.js';
 import { createApp } from './app.js';
 import { startBackground } from './background.js';
 import { listen } from './listen.js';
@@ -22,9 +23,15 @@ export async function startServer(settings: Settings, parts: Parts = {}): Promis
   try {
     const services = { core, oidc: await Oidc.start(core), outbox: new Outbox(core) };
     const app = createApp(services, settings.trustedProxies);
-    const listener = await listen(app, settings.host, settings.port, 'CRCC_PORT');
     const mailer = smtpMailer(settings.smtp);
     const background = startBackground(services, mailer);
+    // A substitute whose time ran out while the server was down must not get in first.
+    await services.outbox.drainLane(administratorReturn);
+    const listener = await listen(app, settings.host, settings.port, 'CRCC_PORT').catch(async (error: unknown) => {
+      await background.stop();
+      mailer.close();
+      throw error;
+    });
     return {
       core,
       catchUp: () => background.catchUp(),

@@ -1,0 +1,88 @@
+import { attentionFor, expiringKeys, undeliveredJobs } from '../directory/attention.js';
+import { text } from '../kernel/text.js';
+import type { Job } from '../outbox/job.js';
+import { countOpenRequests, listRequests } from '../requests/inbox.js';
+import { addDays } from '../rules/calendar.js';
+import { expiresOn } from '../rules/credential.js';
+import { holderOf, wayInOf, type Principal } from '../rules/principal.js';
+import { atInstant, onDay, type Section, type Table } from '../web/content.js';
+import { linkTo, page, renderConsole, route, type Visit } from './console.js';
+import { linkToPrincipal, words } from './labels.js';
+import { requestTable } from './requests.js';
+
+const titles = {
+  requests: text('Solicitudes abiertas', 'Open requests'),
+  locked: text('Bloqueados por intentos', 'Locked'),
+  expiring: text('Claves por vencer', 'Keys about to expire'),
+  undelivered: text('Correos y avisos de salida sin entregar', 'Undelivered mail and logout notices'),
+};
+
+const expiringTable = ({ core }: Visit, found: Principal[]): Table => ({
+  columns: [words.code, words.holder, text('Último día', 'Last day')],
+  rows: found.map((principal) => [
+    linkToPrincipal(principal),
+    holderOf(principal)?.name,
+    onDay(principal.credential && addDays(expiresOn(principal.credential, core.policy[wayInOf(principal)]), -1)),
+  ]),
+});
+
+const undeliveredTable = (found: Job[]): Table => ({
+  columns: [text('Qué', 'What'), text('Desde', 'Since'), text('Último error', 'Last error'), words.state],
+  rows: found.map(({ kind, label, createdAt, lastError, state }) => [
+    `${kind}: ${label}`,
+    atInstant(createdAt),
+    lastError,
+    state === 'failed'
+      ? { badge: text('Descartado', 'Dropped'), tone: 'bad' }
+      : { badge: text('Reintentando', 'Retrying'), tone: 'warn' },
+  ]),
+});
+
+export const homeRoutes = [
+  route('', async (visit) => {
+    const { core, actor } = visit;
+    const { locked, expiring, undelivered, activity } = await attentionFor(core, actor);
+    const open = await listRequests(core, actor, { state: 'open', limit: 5 });
+    const tiles = [
+      { ...linkTo('/requests', titles.requests, { state: 'open' }), count: await countOpenRequests(core, actor) },
+      { ...linkTo('/users', titles.locked, { state: 'locked' }), count: locked.count },
+      { ...linkTo('/expiring', titles.expiring), count: expiring.count },
+      ...(undelivered ? [{ ...linkTo('/undelivered', titles.undelivered), count: undelivered.count }] : []),
+    ];
+    const lockedTable = {
+      columns: [words.code, words.holder, text('Desde', 'Since')],
+      rows: locked.first.map((principal) => [
+        linkToPrincipal(principal),
+        holderOf(principal)?.name,
+        atInstant(principal.credential?.lockedAt),
+      ]),
+    };
+    const sections: Section[] = [
+      { title: titles.requests, table: requestTable(open.items) },
+      { title: titles.locked, half: true, table: lockedTable },
+      { title: titles.expiring, half: true, table: expiringTable(visit, expiring.first) },
+      { title: titles.undelivered, table: undeliveredTable(undelivered?.first ?? []) },
+    ];
+    const title = text('Qué requiere atención', 'What needs attention');
+    renderConsole(visit, 'home', {
+      title,
+      tiles,
+      activity,
+      sections: sections.filter(({ table }) => table?.rows.length),
+    });
+  }),
+
+  page('/expiring', async (visit) => {
+    const [users, terminals] = [
+      await expiringKeys(visit.core, visit.actor, 'user', visit.query.cursor),
+      await expiringKeys(visit.core, visit.actor, 'terminal'),
+    ];
+    const found = [...(visit.query.cursor ? [] : terminals.items), ...users.items];
+    return { title: titles.expiring, sections: [{ table: expiringTable(visit, found), next: users.next }] };
+  }),
+
+  page('/undelivered', async ({ core, actor, query }) => {
+    const { items, next } = await undeliveredJobs(core, actor, query.cursor);
+    return { title: titles.undelivered, sections: [{ table: undeliveredTable(items), next }] };
+  }),
+];

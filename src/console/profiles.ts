@@ -1,0 +1,74 @@
+import { isClearingHouse } from '../directory/authority.js';
+import { getEntity } from '../directory/entities.js';
+import { getProfile, grantablePermissions, saveProfile } from '../directory/profiles.js';
+import { reachOfProfile } from '../directory/reach.js';
+import { listSegments } from '../directory/segments.js';
+import { text } from '../kernel/text.js';
+import { functionNames } from '../rules/roles.js';
+import { optionsOf, plainOptions } from '../web/fields.js';
+import { action } from './action.js';
+import { linkToEntity, words } from './labels.js';
+
+export const profileRoutes = action('/entities/:code/profile', async ({ core, actor, param, query }) => {
+  const entity = await getEntity(core, actor, param('code'));
+  const profile = query.name === undefined ? undefined : await getProfile(core, actor, entity.id, query.name);
+  const segments =
+    entity.type === 'authority'
+      ? (await listSegments(core, actor)).map(({ id }) => id)
+      : entity.segments.map(({ code }) => code);
+  const offered = [...new Set([...grantablePermissions(core, entity), ...(profile?.permissions ?? [])])];
+  const loses = (held: string[] = [], kept: unknown) => held.some((item) => !(kept as string[]).includes(item));
+  return {
+    title: profile
+      ? text(`Perfil «${profile.name}»`, `Profile “${profile.name}”`)
+      : text('Nuevo perfil', 'New profile'),
+    back: linkToEntity(entity),
+    intro:
+      profile &&
+      text(
+        'Cada persona que lo tiene recibirá un correo con lo que cambie.',
+        'Everyone who holds it will be mailed what changes.',
+      ),
+    revision: profile?.revision,
+    fields: [
+      !profile && { name: 'name', label: words.name, required: true },
+      {
+        name: 'function',
+        label: text('Función', 'Function'),
+        type: 'select',
+        options: optionsOf(functionNames),
+        value: profile?.function,
+        required: true,
+      },
+      {
+        name: 'segments',
+        label: words.segments,
+        type: 'checks',
+        options: plainOptions(segments),
+        value: profile?.segments,
+      },
+      isClearingHouse(actor)
+        ? {
+            name: 'permissions',
+            label: words.permissions,
+            type: 'lines',
+            value: profile?.permissions,
+            hint: text(`Uno por línea. ${offered.join(', ')}`, `One on each line. ${offered.join(', ')}`),
+          }
+        : {
+            name: 'permissions',
+            label: words.permissions,
+            type: 'checks',
+            options: plainOptions(offered),
+            value: profile?.permissions,
+          },
+    ],
+    async preview(input) {
+      if (!profile || !(loses(profile.permissions, input.permissions) || loses(profile.segments, input.segments)))
+        return undefined;
+      return reachOfProfile(core, entity, profile.name);
+    },
+    perform: async (input, revision) =>
+      void (await saveProfile(core, actor, { entity: entity.id, name: profile?.name, ...input }, revision ?? 'new')),
+  };
+});

@@ -1,0 +1,231 @@
+import { isClearingHouse, notFound, requireClearingHouse } from '../directory/authority.js';
+import { getEntity } from '../directory/entities.js';
+import { text, type Text } from '../kernel/text.js';
+import {
+  approveRequest,
+  fileRequest,
+  getRequest,
+  kindOf,
+  listRequests,
+  rejectRequest,
+  type FileableKind,
+} from '../requests/inbox.js';
+import { isConfirmation, type Request } from '../requests/request.js';
+import { atInstant, type Section, type Table, type Value } from '../web/content.js';
+import { optionsOf, type Field } from '../web/fields.js';
+import { action } from './action.js';
+import { danger, linkTo, page, primary, type Visit } from './console.js';
+import { linkToEntity, words } from './labels.js';
+import { requestForms, type RequestForm } from './request-forms.js';
+import { acceptanceField, entityFilter, entityOptions, personFields, visibleEntities } from './shared-fields.js';
+
+const TITLE = text('Solicitudes', 'Requests');
+const NOTE = text('Nota', 'Note');
+const noteField: Field = { name: 'note', label: NOTE, type: 'paragraph' };
+const stateNames = {
+  open: text('Abierta', 'Open'),
+  approved: text('Aprobada', 'Approved'),
+  rejected: text('Rechazada', 'Rejected'),
+};
+const stateTones = { open: 'warn', approved: 'good', rejected: undefined } as const;
+
+const stateBadge = ({ state, endorsed }: Request): Value => ({
+  badge: state === 'open' && endorsed ? text('Espera confirmación', 'Awaits confirmation') : stateNames[state],
+  tone: stateTones[state],
+});
+
+const formOf = (kind: string): RequestForm | undefined =>
+  Object.hasOwn(requestForms, kind) ? requestForms[kind as FileableKind] : undefined;
+
+const linkToRequest = (request: Request) => linkTo(`/requests/${request.id}`, kindOf(request).name);
+
+export const requestTable = (found: Request[]): Table => ({
+  columns: [text('Solicitud', 'Request'), words.entity, text('Presentada por', 'Filed by'), words.date, words.state],
+  rows: found.map((request) => [
+    linkToRequest(request),
+    request.entity,
+    request.filed.name,
+    atInstant(request.filed.at),
+    stateBadge(request),
+  ]),
+});
+
+function flatten(data: unknown, path = ''): [string, string][] {
+  if (data === undefined) return [];
+  if (data === null || typeof data !== 'object' || Array.isArray(data))
+    return [[path, [data ?? '—'].flat().map(String).join(', ')]];
+  return Object.entries(data).flatMap(([key, value]) => flatten(value, path ? `${path}.${key}` : key));
+}
+
+async function askedSection(visit: Visit, request: Request): Promise<Section> {
+  const entity = await getEntity(visit.core, visit.actor, request.entity);
+  const fields = (await formOf(request.kind)?.fields(visit, entity)) ?? [...personFields(), acceptanceField()];
+  const general: Record<string, Text> = { target: text('Sobre', 'About'), ...words };
+  const labelOf = (path: string) => fields.find(({ name }) => name === path)?.label ?? general[path] ?? path;
+  const { target, input } = request.data;
+  const asked = isConfirmation(request.kind) ? { target, ...(input as object) } : request.data;
+  const valueOf = (value: string) => ({ true: words.yes, false: words.no })[value] ?? value;
+  return {
+    title: text('Qué se pide', 'What is asked'),
+    half: true,
+    facts: flatten(asked).map(([path, value]) => [labelOf(path), valueOf(value)]),
+  };
+}
+
+const signed = (signature: Request['filed'] | undefined): Value =>
+  signature && [signature.name, atInstant(signature.at)];
+
+const deciding = async (visit: Visit) => {
+  requireClearingHouse(visit.actor);
+  const request = await getRequest(visit.core, visit.actor, visit.param('id'));
+  return {
+    request,
+    frame: {
+      subtitle: kindOf(request).name,
+      back: linkToRequest(request),
+      sections: [await askedSection(visit, request)],
+    },
+  };
+};
+
+export const requestRoutes = [
+  page('/requests', async (visit) => {
+    const { items, next } = await listRequests(visit.core, visit.actor, visit.query);
+    return {
+      title: TITLE,
+      actions: [primary(linkTo('/requests/new', text('Nueva solicitud', 'New request')))],
+      sections: [
+        {
+          filters: [
+            { name: 'state', label: words.state, type: 'select', options: optionsOf(stateNames) },
+            ...(await entityFilter(visit)),
+          ],
+          table: requestTable(items),
+          next,
+        },
+      ],
+    };
+  }),
+
+  ...action('/requests/new', async (visit) => ({
+    title: text('Nueva solicitud', 'New request'),
+    back: linkTo('/requests', TITLE),
+    fields: [
+      {
+        name: 'kind',
+        label: text('Qué necesita', 'What you need'),
+        type: 'select',
+        options: Object.keys(requestForms).map((kind) => [kind, kindOf({ kind }).name]),
+        required: true,
+      },
+      isClearingHouse(visit.actor) && {
+        name: 'entity',
+        label: text('A nombre de', 'On behalf of'),
+        type: 'select',
+        options: entityOptions((await visibleEntities(visit)).values()),
+        required: true,
+      },
+    ],
+    submit: text('Continuar', 'Continue'),
+    perform: ({ kind, entity }) =>
+      Promise.resolve({
+        to: linkTo(`/requests/new/${encodeURIComponent(String(kind))}`, '', { entity: entity as string | undefined }),
+        message: null,
+      }),
+  })),
+
+  ...action('/requests/new/:kind', async (visit) => {
+    const { core, actor, query } = visit;
+    const [kind, form] = [visit.param('kind'), formOf(visit.param('kind'))];
+    if (!form) throw notFound();
+    const entity = await getEntity(core, actor, query.entity ?? actor.entity ?? '');
+    return {
+      title: kindOf({ kind }).name,
+      subtitle: `${entity.id} · ${entity.name}`,
+      back: linkTo('/requests', TITLE),
+      intro: form.intro,
+      fields: [...(await form.fields(visit, entity)), noteField],
+      submit: text('Presentar la solicitud', 'File the request'),
+      async perform({ note, ...input }) {
+        const request = await fileRequest(core, actor, {
+          entity: entity.id,
+          kind,
+          note,
+          data: form.toData?.(input, entity) ?? input,
+        });
+        return {
+          to: linkToRequest(request),
+          message: text('La solicitud quedó presentada.', 'The request was filed.'),
+        };
+      },
+    };
+  }),
+
+  page('/requests/:id', async (visit) => {
+    const request = await getRequest(visit.core, visit.actor, visit.param('id'));
+    const decides = request.state === 'open' && isClearingHouse(visit.actor);
+    return {
+      title: kindOf(request).name,
+      back: linkTo('/requests', TITLE),
+      actions: [
+        decides && danger(linkTo(`/requests/${request.id}/reject`, text('Rechazar', 'Reject'))),
+        decides &&
+          request.endorsed?.id !== visit.actor.id &&
+          primary(linkTo(`/requests/${request.id}/approve`, text('Aprobar', 'Approve'))),
+      ],
+      sections: [
+        {
+          title: text('Trámite', 'Progress'),
+          half: true,
+          facts: [
+            [words.state, stateBadge(request)],
+            [words.entity, linkToEntity({ id: request.entity })],
+            [text('Presentada por', 'Filed by'), signed(request.filed)],
+            [NOTE, request.note],
+            ...(request.endorsed
+              ? [[text('Primera aprobación', 'First approval'), signed(request.endorsed)] as [Text, Value]]
+              : []),
+            [text('Decidida por', 'Decided by'), signed(request.decided)],
+            [text('Respuesta', 'Reply'), request.decided?.note],
+          ],
+        },
+        await askedSection(visit, request),
+      ],
+    };
+  }),
+
+  ...action('/requests/:id/approve', async (visit) => {
+    const { request, frame } = await deciding(visit);
+    return {
+      ...frame,
+      title: text('Aprobar la solicitud', 'Approve the request'),
+      intro: text('Al aprobarla, el cambio se hace de inmediato.', 'Approving it makes the change at once.'),
+      fields: [...((await formOf(request.kind)?.decisionFields?.(visit, request)) ?? []), noteField],
+      submit: text('Aprobar', 'Approve'),
+      async perform(input) {
+        const { request: decided, keys } = await approveRequest(visit.core, visit.actor, request.id, input);
+        return {
+          keys,
+          pending: decided.state === 'open' ? decided : undefined,
+          message: text('La solicitud fue aprobada y ejecutada.', 'The request was approved and carried out.'),
+        };
+      },
+    };
+  }),
+
+  ...action('/requests/:id/reject', async (visit) => {
+    const { request, frame } = await deciding(visit);
+    return {
+      ...frame,
+      title: text('Rechazar la solicitud', 'Reject the request'),
+      intro: text(
+        'Si la solicitud inactivó un acceso, este se restablece.',
+        'If the request stopped an access, that access comes back.',
+      ),
+      fields: [{ ...noteField, label: words.reason, required: true }],
+      submit: text('Rechazar', 'Reject'),
+      danger: true,
+      perform: async (input) => void (await rejectRequest(visit.core, visit.actor, request.id, input)),
+    };
+  }),
+];

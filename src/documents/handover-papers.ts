@@ -1,0 +1,120 @@
+import type { Core } from '../core.js';
+import { functionsOf, type Handover } from '../directory/handovers.js';
+import { entityOf, today } from '../directory/lookup.js';
+import { describeProfile } from '../directory/profile-notices.js';
+import { text, type Locale, type Text } from '../kernel/text.js';
+import { addDays, formatDay, formatInstant } from '../rules/calendar.js';
+import { describeHolder, holderOf, wayInOf, type Principal } from '../rules/principal.js';
+import { roleNames } from '../rules/roles.js';
+import { Pdf } from './pdf.js';
+
+export function describeFunctions({ role, profiles }: Pick<Handover, 'role' | 'profiles'>, locale: Locale): string {
+  return [roleNames[role], ...profiles.map(describeProfile)].map((line) => line[locale]).join('\n');
+}
+
+const DUTIES = text(
+  'Mantenga la clave en estricta reserva y no permita que nadie más la use. Todo lo que se haga con este código se entenderá hecho por su titular y a nombre de su entidad (Circular Única, artículos 1.2.5.11 y 1.2.5.12).',
+  'Keep the key strictly secret and let nobody else use it. Whatever is done under this code is attributed to its holder and their entity (Circular Única, articles 1.2.5.11 and 1.2.5.12).',
+);
+
+function accessFacts(core: Core, principal: Principal): [Text, string | undefined][] {
+  if (principal.kind === 'user') {
+    return [
+      [text('Usuario', 'Username'), principal.login],
+      [text('Correo para los códigos', 'E-mail for codes'), principal.email],
+      [text('Dónde ingresar', 'Where to sign in'), `${core.issuer}/account`],
+    ];
+  }
+  return [
+    [text('Código de Terminal', 'Terminal code'), principal.code],
+    [text('Direcciones', 'Addresses'), principal.addresses.join(', ')],
+  ];
+}
+
+/** A sheet for each key, to go in its own sealed envelope. It exists only in the reply that assigned the keys. */
+export async function keyLetters(
+  core: Core,
+  keys: { principal: Principal; password: string }[],
+  locale: Locale,
+): Promise<Buffer> {
+  const title = text('Entrega de clave de acceso', 'Handover of an access key');
+  const pdf = await Pdf.create(title, locale);
+  for (const { principal, password } of keys) {
+    const entity = await entityOf(core, principal);
+    const lastDay = formatDay(addDays(today(core), core.policy[wayInOf(principal)].assignedKeyDays - 1), locale);
+    pdf
+      .page(title)
+      .paragraph(
+        text(
+          'Personal y confidencial. Entréguese en sobre cerrado.',
+          'Personal and confidential. To be delivered in a sealed envelope.',
+        ),
+      )
+      .facts([
+        [text('Fecha', 'Date'), formatDay(today(core), locale)],
+        [text('Entidad', 'Entity'), `${entity.id} · ${entity.name}`],
+        [text('Titular', 'Holder'), describeHolder(holderOf(principal))],
+        ...accessFacts(core, principal),
+        [text('Funciones', 'Functions'), describeFunctions(await functionsOf(core, principal), locale)],
+      ])
+      .secret(text('Clave asignada', 'Assigned key'), password)
+      .paragraph(
+        text(
+          `Úsela a más tardar el ${lastDay}. En el primer ingreso el Sistema le pedirá cambiarla; después destruya esta carta.`,
+          `Use it by ${lastDay}. At the first sign-in the System will ask you to change it; then destroy this letter.`,
+        ),
+      )
+      .paragraph(DUTIES);
+  }
+  return pdf.finish();
+}
+
+type Receipted = Pick<Handover, 'entity' | 'login' | 'holder' | 'role' | 'profiles'> &
+  Partial<Pick<Handover, 'at' | 'givenBy' | 'receivedBy'>>;
+
+export async function toReceipt(core: Core, principal: Principal, givenBy?: string): Promise<Receipted> {
+  const { entity, login } = principal;
+  return { entity, login, holder: holderOf(principal), ...(await functionsOf(core, principal)), givenBy };
+}
+
+/** The sheet that both parties sign. It holds no key. What is not yet recorded is left to fill in by hand. */
+export async function handoverReceipt(core: Core, items: Receipted[], locale: Locale): Promise<Buffer> {
+  const title = text('Constancia de entrega', 'Handover receipt');
+  const pdf = await Pdf.create(title, locale);
+  const [first] = items;
+  if (!first) throw new Error('a receipt needs at least one key');
+  const entity = await entityOf(core, first);
+  const BLANK = ' ';
+  return pdf
+    .page(title)
+    .paragraph(
+      text(
+        'Quien recibe declara que se le entregaron, en sobre cerrado, estas claves:',
+        'The recipient states that these keys were handed to them in a sealed envelope:',
+      ),
+    )
+    .table(
+      [text('Código', 'Code'), text('Titular', 'Holder'), text('Funciones', 'Functions')],
+      [0.24, 0.32, 0.44],
+      items.map((item) => [item.login, describeHolder(item.holder) ?? '—', describeFunctions(item, locale)]),
+    )
+    .facts([
+      [text('Entidad', 'Entity'), `${entity.id} · ${entity.name}`],
+      [text('Entrega', 'Given by'), first.givenBy ?? BLANK],
+      [text('Recibe (nombre y documento)', 'Received by (name, document)'), describeHolder(first.receivedBy) ?? BLANK],
+      [
+        text('Autorización, si es delegado', 'Authorization, if a delegate'),
+        first.receivedBy ? first.receivedBy.authorization : BLANK,
+      ],
+      [
+        text('Fecha y hora (Bogotá)', 'Date and time (Bogotá)'),
+        first.at === undefined ? BLANK : formatInstant(first.at, locale),
+      ],
+    ])
+    .paragraph(DUTIES, { small: true })
+    .signatures([
+      text('Firma de quien entrega', 'Signature of the giver'),
+      text('Firma de quien recibe', 'Signature of the recipient'),
+    ])
+    .finish();
+}

@@ -1,0 +1,50 @@
+import type { Text } from '../kernel/text.js';
+import type { Day } from '../rules/calendar.js';
+import type { Field } from './fields.js';
+import type { Link } from './page.js';
+
+// What the `sections` partial can show. Pages are described as data, so all text is escaped in one place.
+
+export type Tone = 'good' | 'warn' | 'bad';
+
+export type Value =
+  | Text
+  | string
+  | number
+  | undefined
+  | Link
+  | { code: string }
+  | { badge: Text | string; tone?: Tone }
+  | { day: Day }
+  | { instant: number }
+  | Value[];
+
+export interface Button extends Link {
+  tone?: 'primary' | 'danger';
+}
+
+export interface Table {
+  columns: (Text | string)[];
+  rows: Value[][];
+  empty?: Text;
+}
+
+export interface Section {
+  title?: Text | string;
+  /** Takes half the width beside another. */
+  half?: boolean;
+  note?: Text | string;
+  /** Fields of a search form, filled from the query string. */
+  filters?: Field[];
+  facts?: [label: Text | string, value: Value][];
+  table?: Table;
+  /** The cursor of the next page. */
+  next?: string;
+  actions?: (Button | false | undefined)[];
+}
+
+export const codes = (items: readonly string[] = []): Value => items.map((code) => ({ code }));
+
+export const onDay = (day: Day | undefined): Value => (day === undefined ? undefined : { day });
+
+export const atInstant = (instant: number | undefined): Value => (instant === undefined ? undefined : { instant });

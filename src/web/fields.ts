@@ -1,0 +1,78 @@
+import type { Issue } from '../kernel/refusal.js';
+import type { Text } from '../kernel/text.js';
+
+export type Option = [value: string, label: Text | string];
+
+/** A form field. Its dotted `name` is also its place in the operation's input, and the path of its refusals. */
+export interface Field {
+  name: string;
+  label: Text | string;
+  /** `checks` and `lines` give a list, and `checkbox` a boolean. Text when left out. */
+  type?: 'text' | 'email' | 'date' | 'select' | 'checks' | 'checkbox' | 'lines' | 'paragraph';
+  options?: Option[];
+  value?: string | number | boolean | readonly string[];
+  required?: boolean;
+  /** Left empty, it clears the stored value. */
+  clears?: boolean;
+  hint?: Text;
+  /** A heading above it. */
+  group?: Text;
+}
+
+export const optionsOf = (
+  labels: Record<string, Text | string>,
+  only: readonly string[] = Object.keys(labels),
+): Option[] => only.map((value) => [value, labels[value] ?? value]);
+
+export const plainOptions = (values: readonly string[]): Option[] => values.map((value) => [value, value]);
+
+function submittedValue({ name, type }: Field, form: URLSearchParams): string | boolean | string[] {
+  const written = form.get(name) ?? '';
+  if (type === 'checkbox') return written !== '';
+  if (type === 'checks') return form.getAll(name);
+  return type === 'lines' ? written.split(/\s+|,\s/).filter(Boolean) : written;
+}
+
+function place(target: Record<string, unknown>, [step = '', ...rest]: string[], value: unknown): void {
+  if (rest[0] === undefined) target[step] = value;
+  else place((target[step] ??= /^\d+$/.test(rest[0]) ? [] : {}) as Record<string, unknown>, rest, value);
+}
+
+/** The input that a form stands for. Only the declared fields are read. */
+export function inputOf(fields: Field[], form: URLSearchParams): Record<string, unknown> {
+  const input = {};
+  for (const field of fields) {
+    const value = submittedValue(field, form);
+    const isEmpty = typeof value === 'string' ? value.trim() === '' : Array.isArray(value) && value.length === 0;
+    if (isEmpty && field.clears) place(input, field.name.split('.'), null);
+    else if (!isEmpty || field.required || Array.isArray(value)) place(input, field.name.split('.'), value);
+  }
+  return input;
+}
+
+const asText = (value: Field['value']) =>
+  [value ?? '']
+    .flat()
+    .map(String)
+    .toSorted()
+    .join(', ')
+    .replace(/^false$/, '');
+
+const isWithin = (path: string, outer: string) => path === outer || path.startsWith(`${outer}.`);
+
+/** Fields as the page shows them again: with what was typed, and each refusal beside its field. */
+export function refilled(fields: Field[], form: URLSearchParams, issues: Issue[] = [], { stale = false } = {}) {
+  const fieldFor = ({ path }: Issue) =>
+    fields.find(({ name }) => isWithin(path, name)) ?? fields.find(({ name }) => isWithin(name, path));
+  const filled = fields.map((field) => {
+    const value = submittedValue(field, form);
+    const stored = stale && asText(value) !== asText(field.value) ? asText(field.value) || '—' : undefined;
+    return {
+      ...field,
+      value,
+      stored,
+      issues: issues.filter((issue) => fieldFor(issue) === field).map(({ message }) => message),
+    };
+  });
+  return { fields: filled, looseIssues: issues.filter((issue) => !fieldFor(issue)) };
+}
