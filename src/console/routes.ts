@@ -14,6 +14,7 @@ import { homeRoutes } from './home.js';
 import { principalActions } from './principal-actions.js';
 import { profileRoutes } from './profiles.js';
 import { requestRoutes } from './requests.js';
+import { rosterRoutes } from './roster.js';
 import { segmentRoutes } from './segments.js';
 import { thirdPartyRoutes } from './third-parties.js';
 import { userRoutes } from './users.js';
@@ -30,6 +31,7 @@ export const consoleRouteTable: ConsoleRoute[] = [
   ...thirdPartyRoutes,
   ...requestRoutes,
   ...handoverRoutes,
+  ...rosterRoutes,
 ];
 
 function queryOf(ctx: RouterContext): Record<string, string> {

@@ -1,0 +1,97 @@
+import { readFileSync } from 'node:fs';
+import { expect } from 'chai';
+import { uploads } from '../../dist/roster/uploads.js';
+import { csv, HEADER, PEOPLE, sheetOf, xlsx } from '../roster/fixtures.js';
+import { inChromium, inspect } from '../support/chromium.js';
+import { useWorld } from '../support/world.js';
+
+inChromium('importing a roster in the console', (newTab) => {
+  const world = useWorld();
+  const press = (page, name) => page.getByRole('button', { name }).click();
+  const reach = (page, name) => page.getByRole('heading', { name, level: 1 }).waitFor();
+
+  async function openImport(options) {
+    const { username, password, email } = await world.signedInPerson({ role: 'member_admin' });
+    const page = await newTab(options);
+    await page.goto(`${world.issuer}/console/import?lang=es`);
+    await page.fill('#username', username);
+    await page.fill('#password', password);
+    await page.keyboard.press('Enter');
+    await page.locator('#code').waitFor();
+    await page.fill('#code', world.mail.lastCode(email));
+    await page.keyboard.press('Enter');
+    await reach(page, 'Importar usuarios');
+    return page;
+  }
+  async function send(page, name, buffer) {
+    await page.setInputFiles('#file', { name, buffer, mimeType: 'application/octet-stream' });
+    await press(page, 'Revisar el archivo');
+  }
+  async function download(page, click) {
+    const [file] = await Promise.all([page.waitForEvent('download'), click()]);
+    return readFileSync(await file.path());
+  }
+
+  it('previews, imports and gives the keys once, without JavaScript', async () => {
+    const page = await openImport({ javaScriptEnabled: false });
+    await send(page, 'usuarios.xlsx', await xlsx([HEADER, ...PEOPLE]));
+    await reach(page, 'Vista previa');
+    expect(await world.principal('M001IIBANEZ')).to.equal(undefined);
+    await press(page, 'Confirmar la importación');
+    await reach(page, 'Importación terminada');
+
+    const keys = await sheetOf(await download(page, () => press(page, 'Descargar las claves')));
+    const [, username, , , password] = keys.getRow(2).values;
+    expect([keys.rowCount, username]).to.deep.equal([3, 'M001IIBANEZ']);
+    expect((await world.tryPassword({ username, password })).step).to.equal('code');
+    await press(page, 'Descargar las claves');
+    await page.getByText('solo se descargan una vez').waitFor();
+
+    await page.goto(`${world.issuer}/console/import`);
+    const exported = await download(page, () => page.getByRole('link', { name: 'Exportar a CSV' }).click());
+    expect(exported.toString()).to.include('M001;Inés;Ibáñez;D’Costa;CC;1020304050;');
+  });
+
+  it('shows problems, the preview, progress and the result', async () => {
+    const page = await openImport();
+    const newcomer = (number) => PEOPLE[0].with(2, 'Núñez').with(5, number);
+    await send(page, 'nómina marzo.csv', csv([HEADER, newcomer('1,02E+09')]));
+    await reach(page, 'Archivo rechazado');
+    expect(await page.locator('tbody').innerText()).to.match(/2\s+F \(Número de documento\)\s+La hoja de cálculo/);
+    await inspect(page, 'roster-refused');
+    await page.getByRole('link', { name: 'Importar usuarios' }).click();
+    await inspect(page, 'roster-form');
+    await send(page, 'nómina marzo.csv', csv([HEADER, newcomer('52000111')]));
+    await reach(page, 'Vista previa');
+    await inspect(page, 'roster-preview');
+    await press(page, 'Confirmar la importación');
+    await reach(page, 'Importación terminada');
+    await inspect(page, 'roster-done');
+
+    const underWay = {
+      state: 'importing',
+      sealedSummary: undefined,
+      progress: { phase: 'writing', done: 300, total: 900 },
+    };
+    await world.core.store.revise(uploads, page.url().split('/').at(-1), (found) => ({
+      save: { ...found, ...underWay },
+    }));
+    await page.goto(`${page.url()}?paused=1`);
+    await page.getByText('Guardadas 300 de 900 filas').waitFor();
+    await inspect(page, 'roster-progress');
+  });
+
+  it('refuses an upload with a stale token, no file, a broken body or too many bytes', async () => {
+    const page = await openImport();
+    const csrf = await page.locator('[name=csrf]').first().inputValue();
+    const post = async (options) => (await page.request.post(`${world.issuer}/console/import`, options)).status();
+    const file = (buffer) => ({ name: 'usuarios.csv', mimeType: 'text/csv', buffer });
+    expect(await post({ multipart: { csrf: 'stale', file: file(csv([HEADER, ...PEOPLE])) } })).to.equal(403);
+    expect(await post({ multipart: { csrf } })).to.equal(400);
+    const cut = '--b\r\nContent-Disposition: form-data; name="file"; filename="a.csv"\r\n\r\nEntidad';
+    for (const data of [cut, 'no parts']) {
+      expect(await post({ headers: { 'content-type': 'multipart/form-data; boundary=b' }, data })).to.equal(403);
+    }
+    expect(await post({ multipart: { csrf, file: file(Buffer.alloc(21 * 1024 * 1024, 'a')) } })).to.equal(413);
+  });
+});
