@@ -25,6 +25,13 @@ function asRefusal(core: Core, ctx: Context, error: unknown): Refusal {
   );
 }
 
+/** RFC 6901. The name of an unknown field is the caller's own text, so it is escaped. */
+function pointerTo(path: string): string {
+  const escaped = (step: string) =>
+    encodeURIComponent(Buffer.from(step).toString().replaceAll('~', '~0').replaceAll('/', '~1'));
+  return ['#', ...(path ? path.split('.').map(escaped) : [])].join('/');
+}
+
 /** RFC 9457, in English unless `Accept-Language` prefers Spanish. */
 export function sendProblem(core: Core, ctx: Context, error: unknown): void {
   const refusal = asRefusal(core, ctx, error);
@@ -35,7 +42,7 @@ export function sendProblem(core: Core, ctx: Context, error: unknown): void {
     ctx.set('www-authenticate', ctx.get('authorization') ? 'Bearer error="invalid_token"' : 'Bearer');
   if (retryAfterSeconds !== undefined) ctx.set('retry-after', String(retryAfterSeconds));
   const errors = issues.map(({ path, message }) => ({
-    pointer: `#${path && '/'}${path.replaceAll('.', '/')}`,
+    pointer: pointerTo(path),
     detail: message[locale],
   }));
   ctx.body = {

@@ -15,9 +15,10 @@ import { enqueue, NEVER, type JobKind } from '../outbox/job.js';
 import { addDays, startOf } from '../rules/calendar.js';
 import { rolesOf } from '../rules/duties.js';
 import { statusOn } from '../rules/entity.js';
+import type { IdentityDocument, User } from '../rules/principal.js';
 import { isEntityAdministrator, type Role } from '../rules/roles.js';
 import { keyIn, liftBlockOf } from './key-requests.js';
-import { requestKind, type Request } from './request.js';
+import { requestKind, requests, type Request } from './request.js';
 
 const data = z.strictObject({
   replaces: login,
@@ -43,6 +44,27 @@ interface Return {
 
 export const administratorReturn: JobKind<Return> = { name: 'administrator-return', width: 1 };
 
+/** The approved replacements, oldest first, under which the holder of a document still serves. */
+async function termsOf(core: Core, entity: string, holder: IdentityDocument): Promise<Replacement[]> {
+  const approved = await core.store.list(requests, 'inbox', { key: `${entity}:approved` });
+  return approved
+    .filter((request): request is Replacement => request.kind === 'replace_administrator')
+    .filter(({ data: term }) => documentKey(entity, term) === documentKey(entity, holder))
+    .filter(({ data: { until } }) => until === undefined || until >= today(core));
+}
+
+const servesForATime = ({ data: { until } }: Replacement) => until !== undefined;
+
+/** The end of a term takes the role away, which must not happen to someone who has it in their own right. */
+async function assertNotAlreadyAdministrator(core: Core, { entity, data: asked }: Replacement): Promise<void> {
+  const known = await core.store.find(principals, 'document', documentKey(entity, asked));
+  if (!known || !isEntityAdministrator(known.role) || (await termsOf(core, entity, asked)).some(servesForATime)) return;
+  throw invalidField(
+    'documentNumber',
+    text('Ya es administrador de la entidad.', 'They are already an administrator of the entity.'),
+  );
+}
+
 /** Promotes the newcomer if the entity already has them, and creates them otherwise. */
 async function designate(core: Core, actor: Actor, { entity, data: asked, filed }: Replacement) {
   const { givenNames, firstSurname, secondSurname, documentType, documentNumber, designationAcceptedOn } = asked;
@@ -62,8 +84,9 @@ async function designate(core: Core, actor: Actor, { entity, data: asked, filed 
         documentNumber,
         ...fields,
       });
-  // Someone made since the filing can only be this approval's own work, interrupted by a crash.
-  return { newcomer, formerRole: known && known.createdAt <= filed.at ? operatorRole : undefined };
+  // Someone made since the first filing was made for this post, perhaps by an approval that a crash interrupted.
+  const since = (await termsOf(core, entity, asked)).find(servesForATime)?.filed.at ?? filed.at;
+  return { newcomer, formerRole: known && known.createdAt <= since ? operatorRole : undefined };
 }
 
 function assertStillAhead(core: Core, { data: { until } }: Replacement): void {
@@ -85,6 +108,7 @@ export const replaceAdministrator = requestKind({
     }
     assertStillAhead(core, request);
     await designate(rehearsalOf(core), system, request);
+    if (request.data.until) await assertNotAlreadyAdministrator(core, request);
     await core.store.add(...rows);
   },
   async approve(core, actor, request): Promise<WithKey[]> {
@@ -92,8 +116,8 @@ export const replaceAdministrator = requestKind({
     requireSecondPair(core, actor);
     assertStillAhead(core, request);
     const replaced = await getPrincipal(core, actor, asked.replaces);
-    if (asked.until)
-      await editPrincipal(rehearsalOf(core), actor, replaced, undefined, (current) => blocking(core, current, id));
+    // Checked before the newcomer is made: someone cancelled since the filing has no post to come back to.
+    if (asked.until) await keyIn(core, await entityOf(core, request), replaced.login, 'replaces');
     const { newcomer, formerRole } = await designate(core, actor, request);
     if (asked.until === undefined) {
       await cancel(core, actor, replaced.login, { ground: 'administrator_request', reference: asked.reference });
@@ -112,7 +136,11 @@ export const replaceAdministrator = requestKind({
 /** Ends a replacement for a time: the substitute steps down before the administrator comes back. */
 export async function returnAdministrator(core: Core, { request, entity, replaced, substitute, formerRole }: Return) {
   if (statusOn(await entityOf(core, { entity }), today(core)) === 'B') return;
-  if ((await getPrincipal(core, system, substitute)).state !== 'cancelled') {
+  const serving = (await getPrincipal(core, system, substitute)) as User;
+  // A later replacement may have extended their term, or made it permanent.
+  const terms = await termsOf(core, entity, serving);
+  const stays = terms.some((term) => servesForATime(term) || term.id > request);
+  if (serving.state !== 'cancelled' && !stays) {
     if (formerRole) await updateUser(core, system, substitute, { role: formerRole });
     else await cancel(core, system, substitute, { ground: 'administrator_request', reference: request });
   }
