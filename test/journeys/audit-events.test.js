@@ -3,7 +3,10 @@ import { join } from 'node:path';
 import { rejection } from '../support/system.js';
 import { expect } from 'chai';
 import { onEachStore } from '../support/stores.js';
-import { useWorld } from '../support/world.js';
+import { applyDirectory } from '../../dist/directory/apply.js';
+import { connect } from '../support/application.js';
+import { applicationOf, baseDirectory } from '../support/directory.js';
+import { cli, useWorld } from '../support/world.js';
 
 onEachStore('audit events', (store) => {
   const world = useWorld({ store });
@@ -37,7 +40,16 @@ onEachStore('audit events', (store) => {
   it('records a sign-in, and none of its secrets', async () => {
     const person = await world.newPerson();
     const assigned = person.password;
-    const { tokens } = await world.signIn(person);
+    const { page, redeem } = await world.apps.portal.open(world.agent());
+    const callback = await world.passSteps(page, person);
+    const tokens = await redeem(callback);
+    await (await world.agent().get('/forgot-password')).submit({ username: person.username });
+    await world.settle();
+    const link = world.mail.lastLink(person.email);
+    await (await world.agent().get(link)).submit({ password: 'NUeva2026', confirmation: 'NUeva2026' });
+    const generating = applicationOf.machine('robot', { clientSecret: undefined });
+    const [{ clientSecret }] = (await applyDirectory(world.core, cli, { applications: [generating] })).applications;
+    await (await connect(world.issuer, { ...generating, clientSecret })).ownToken();
     const events = await world.events(person.username);
     expect(events.map(({ kind }) => kind)).to.include.members([
       'user.created',
@@ -50,8 +62,26 @@ onEachStore('audit events', (store) => {
     const files = readdirSync(world.folder)
       .filter((name) => name.startsWith('crcc.sqlite'))
       .map((name) => readFileSync(join(world.folder, name), 'latin1'));
-    const written = JSON.stringify([await world.events(), world.logLines, ...files]);
-    for (const secret of [assigned, person.password, tokens.access_token, tokens.refresh_token, tokens.id_token])
-      expect(written).to.not.include(secret);
+    const written = [JSON.stringify(await world.events()), ...world.logLines, ...files].join('\n');
+    const secrets = {
+      assigned,
+      chosen: person.password,
+      recovered: 'NUeva2026',
+      authorizationCode: callback.location.searchParams.get('code'),
+      accessToken: tokens.access_token,
+      refreshToken: tokens.refresh_token,
+      idToken: tokens.id_token,
+      recoveryLink: link.split('.').at(-1),
+      givenSecret: baseDirectory.applications[0].clientSecret,
+      generatedSecret: clientSecret,
+    };
+    for (const [name, secret] of Object.entries(secrets)) {
+      expect(secret, name).to.have.length.above(7);
+      expect(written.includes(secret), name).to.equal(false);
+    }
+    // Six digits turn up by chance inside times and ids, so the mailed code is sought as a word of its own.
+    const code = world.mail.lastCode(person.email);
+    expect(code).to.match(/^\d{6}$/);
+    expect(new RegExp(`(?<![\\w.-])${code}(?![\\w-])`).test(written), 'mailed code').to.equal(false);
   });
 });

@@ -2,6 +2,7 @@ import { expect } from 'chai';
 import { onEachStore } from '../support/stores.js';
 import { useWorld } from '../support/world.js';
 import { decodeJwt } from 'jose';
+import { genericGrantRequest } from 'openid-client';
 import { applicationOf, OPERATIONS_API, RISK_API } from '../support/directory.js';
 import { rejection } from '../support/system.js';
 
@@ -37,6 +38,23 @@ onEachStore('the provider', (store) => {
       'refresh_token',
       'client_credentials',
     ]);
+  });
+
+  for (const type of ['token', 'id_token', 'id_token token', 'code token', 'code id_token', 'code id_token token'])
+    it(`refuses response_type=${type}, even with a sign-in open`, async () => {
+      const { page } = await portal.open(agent, { response_type: type, nonce: 'once' });
+      const reply = Object.fromEntries(new URLSearchParams(page.location.hash.slice(1)));
+      expect(reply.error).to.equal('unsupported_response_type');
+      expect(page.location.href).not.to.match(/[?#&](code|access_token|id_token)=/);
+    });
+
+  it('refuses the password grant, without checking the password', async () => {
+    const { username, password } = await world.signedInPerson();
+    const checked = world.checkedHashes.length;
+    expect(await refusal(genericGrantRequest(portal.config, 'password', { username, password }))).to.equal(
+      'unsupported_grant_type',
+    );
+    expect(world.checkedHashes).to.have.length(checked);
   });
 
   it('requires PKCE of all but an exempted confidential client', async () => {

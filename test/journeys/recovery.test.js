@@ -92,6 +92,19 @@ onEachStore('“Olvidé la contraseña”', (store) => {
     expect(linksSent(person)).to.equal(1);
   });
 
+  it('does not lift a block, and unblocking revives no link', async () => {
+    const person = await world.signedInPerson();
+    const form = await resetForm(person);
+    await person.update({ state: 'blocked' });
+    expect((await ask(person)).text).to.equal((await ask({ username: 'M001OTRO' })).text);
+    expect(linksSent(person)).to.equal(1);
+    for (const state of ['blocked', 'active']) {
+      await person.update({ state });
+      expect((await form.submit(twice('NUeva2026'))).title).to.equal(DEAD);
+    }
+    expect((await world.tryPassword(person)).step).to.equal('code');
+  });
+
   it('mails 5 links an hour, and refuses an unknown user alike', async () => {
     const person = await world.newPerson();
     for (const username of [person.username, 'M001NINGUNO']) {

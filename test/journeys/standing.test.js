@@ -85,6 +85,45 @@ onEachStore('standing', (store) => {
     await refused(world.apps.portal.refresh(tokens));
   });
 
+  it('ends sooner, however busy, in a segment with fewer hours', async () => {
+    await world.apply({
+      segments: [{ code: 'DF', policy: { maxHours: 1 } }],
+      applications: [applicationOf.interactive('brief', 'Brief', { segment: 'DF' })],
+    });
+    const { agent } = await world.signedInPerson();
+    let tokens = await world.apps.brief.tokensFor(agent);
+    for (const minutes of [20, 20, 19]) {
+      world.clock.advance({ minutes });
+      tokens = await world.apps.brief.refresh(tokens);
+    }
+    world.clock.advance({ minutes: 1 });
+    await refused(world.apps.brief.refresh(tokens));
+    expect((await world.apps.brief.open(agent)).page.step).to.equal('password');
+    expect(await world.apps.portal.tokensFor(agent)).to.have.property('access_token');
+  });
+
+  it('lets a segment shorten a key’s life for its own applications, and never lengthen it', async () => {
+    world.clock.set('2026-06-01T10:00:00-05:00');
+    await world.apply({ applications: [applicationOf.interactive('short', 'Short', { segment: 'DF' })] });
+    const { portal, short } = world.apps;
+    const person = await world.signedInPerson();
+    for (const [expiryDays, end] of [
+      [90, '2026-07-01'],
+      [10, '2026-06-11'],
+    ]) {
+      await world.apply({ segments: [{ code: 'DF', policy: { expiryDays } }] });
+      expect((await short.tokensFor(person.agent)).claims().pwd_exp * 1000).to.equal(Date.parse(`${end}T00:00-05:00`));
+    }
+    world.clock.set('2026-06-10T23:59:00-05:00');
+    const { agent, tokens } = await world.signIn(person, { app: short });
+    world.clock.advance({ minutes: 1 });
+    await refused(short.refresh(tokens));
+    expect(await portal.tokensFor(agent)).to.have.property('access_token');
+    const { password } = person;
+    await world.signIn(person, { app: short, agent });
+    expect(person.password, 'a change was forced').not.to.equal(password);
+  });
+
   it('ends after 30 idle minutes, or sooner in a stricter segment', async () => {
     await world.apply({
       segments: [{ code: 'DF', policy: { idleMinutes: 5 } }],

@@ -1,0 +1,128 @@
+import { actorOf } from '../../dist/audit/actor.js';
+import { saveEntity } from '../../dist/directory/entities.js';
+import { recordHandover } from '../../dist/directory/handovers.js';
+import { block } from '../../dist/directory/principals.js';
+import { saveProfile } from '../../dist/directory/profiles.js';
+import { openThirdParty } from '../../dist/directory/third-parties.js';
+import { createUser } from '../../dist/directory/users.js';
+import { planWithdrawal } from '../../dist/directory/withdrawal.js';
+import { fileRequest } from '../../dist/requests/inbox.js';
+import { keepKey } from '../../dist/roster/kept-keys.js';
+import { startUpload } from '../../dist/roster/uploads.js';
+import { withAdminApi } from '../support/admin-api.js';
+import { member, paymentAgent } from '../support/directory.js';
+import { withdrawalPlan } from '../support/withdrawal-plan.js';
+import { cli } from '../support/world.js';
+
+/** Written into the records of M001 and PA01, and so never to be seen from another entity. */
+export const PRIVATE = 'Confidencial';
+export const isOutsider = ({ entity }) => !['CRCC', 'M001', 'PA01'].includes(entity);
+
+const EVA = { givenNames: 'Eva', firstSurname: 'Mora', documentType: 'CC', email: 'eva@example.com' };
+const memberOf = (caller) => (caller?.role === 'member_admin' ? caller.entity : 'M001');
+
+const posts = {
+  systemAdmin: ['CRCC', 'system_admin'],
+  memberAdmin: ['M001', 'member_admin'],
+  memberOperator: ['M001', 'member_operator'],
+  agentAdmin: ['PA01', 'agent_admin'],
+  agentOperator: ['PA01', 'agent_operator'],
+  authority: ['E001', 'authority'],
+  otherMemberAdmin: ['M002', 'member_admin'],
+  otherMemberOperator: ['M002', 'member_operator'],
+  otherAgentAdmin: ['PB02', 'agent_admin'],
+  otherAgentOperator: ['PB02', 'agent_operator'],
+};
+
+/** Every role signed in, and `nobody`. Each has a valid CSRF token. */
+export async function signInCallers(world) {
+  await world.apply({
+    entities: [
+      { code: 'M001', name: `${PRIVATE} S.A.` },
+      paymentAgent('PA01', { name: `${PRIVATE} Pagos` }),
+      ...[member('M002'), paymentAgent('PB02'), paymentAgent('PC03'), paymentAgent('E001', { segments: [] })],
+    ],
+    profiles: [{ entity: 'PA01', name: 'consulta', function: 'operations', segments: ['DF'] }],
+  });
+  const callers = { nobody: { agent: world.agent() } };
+  for (const [name, [entity, role]] of Object.entries(posts)) {
+    const secondSurname = isOutsider({ entity }) ? undefined : PRIVATE;
+    callers[name] = await withAdminApi(world, { entity, role, secondSurname });
+    callers[name].actor = actorOf(await world.principal(callers[name].username), {});
+    await callers[name].agent.get('/console');
+  }
+  for (const caller of Object.values(callers))
+    caller.csrf = (await caller.agent.get('/forgot-password')).dom.querySelector('[name=csrf]').attributes.value;
+  return callers;
+}
+
+/**
+ * Replaces each `$name` of a value with a new record. A change that would cut the callers off is aimed at their own
+ * entity when it must be refused, and at a `spare` one when it must succeed.
+ */
+export function fixturesOf(world, callers) {
+  let count = 100;
+  const run = async (operation, ...input) => {
+    const result = await operation(world.core, cli, ...input);
+    return result.record ?? result;
+  };
+  async function user(entity, role, fields) {
+    const input = { ...EVA, entity, role, secondSurname: PRIVATE, documentNumber: String(++count), ...fields };
+    return (await run(createUser, input)).login;
+  }
+  const newMember = (status) => async (spare) =>
+    spare
+      ? (await run(saveEntity, member(`M${++count}`, { status, segments: status === 'T' ? [] : member().segments }))).id
+      : 'M001';
+  const make = {
+    number: () => String(++count),
+    code: () => `M${++count}`,
+    own: (_spare, caller) => memberOf(caller),
+    caller: () => callers.agentOperator.username,
+    member: newMember('A'),
+    suspended: newMember('S'),
+    inactive: newMember('T'),
+    agent: async (spare) => (spare ? (await run(saveEntity, paymentAgent(`P${++count}`))).id : 'PA01'),
+    withdrawing: async (spare) => (await run(planWithdrawal, await make.agent(spare), withdrawalPlan())).id,
+    operator: () => user('M001', 'member_operator'),
+    administrator: () => user('M001', 'member_admin', { designationAcceptedOn: '2026-03-01' }),
+    designated: () => user('M001', 'member_admin'),
+    agentOperator: () => user('PA01', 'agent_operator'),
+    async blocked() {
+      const actor = { type: 'user', role: 'agent_admin', entity: 'PA01' };
+      return (await block(world.core, actor, await make.agentOperator())).record.login;
+    },
+    profile: async () => (await run(saveProfile, { entity: 'M001', name: `p${++count}`, function: 'risk' })).name,
+    thirdParty: async () =>
+      (await run(openThirdParty, { member: 'M001', agent: 'PA01', thirdParty: make.number(), name: PRIVATE })).id,
+    async request() {
+      const data = { login: await make.operator() };
+      return (await run(fileRequest, { entity: 'M001', kind: 'key_exposed', data, note: PRIVATE })).id;
+    },
+    roster: (_spare, caller) =>
+      `Entidad,Nombres,Primer apellido,Tipo de documento,Número de documento,Correo,Rol\n${memberOf(caller)},Eva,Mora,CC,${++count},eva@example.com,member_operator`,
+    async upload(spare, caller = callers.systemAdmin) {
+      const { id } = await startUpload(
+        world.core,
+        caller.actor,
+        'users',
+        'usuarios.csv',
+        Buffer.from(make.roster(spare, caller)),
+      );
+      await world.settle();
+      return id;
+    },
+    async keptKey(_spare, caller = callers.systemAdmin) {
+      const input = { ...EVA, entity: memberOf(caller), role: 'member_operator', documentNumber: make.number() };
+      return (await createUser(world.core, caller.actor, input, keepKey(world.core, caller.actor))).record.login;
+    },
+    handover: async () => (await run(recordHandover, await make.operator(), {})).id,
+  };
+  async function fill(value, { spare = false, caller } = {}) {
+    let json = JSON.stringify(value);
+    for (const [placeholder, name] of json.matchAll(/\$(\w+)/g))
+      json = json.replace(placeholder, JSON.stringify(await make[name](spare, caller)).slice(1, -1));
+    return JSON.parse(json);
+  }
+  return fill;
+}
