@@ -36,6 +36,8 @@ export interface Action extends Frame {
   danger?: boolean;
   /** Of the record that the form shows. */
   revision?: number;
+  /** What to say if that record has changed since. */
+  ifStale?: Text;
   /** Whom the change would cut off. If that is anyone, it is shown and the form must be sent again. */
   preview?(input: Record<string, unknown>): Promise<Reach | undefined>;
   perform(input: Record<string, unknown>, revision: number | undefined): Promise<Outcome | void>;
@@ -46,6 +48,11 @@ const SAVED = text('Los cambios quedaron guardados.', 'The changes were saved.')
 const SEE_STORED = text(
   'Otra persona modificó este registro mientras usted lo editaba, y nada suyo se guardó. Cada campo distinto muestra lo que dice ahora; revíselos y guarde de nuevo.',
   'Someone else changed this record while you were editing it, and nothing of yours was saved. Each field that differs shows what it says now; review them and save again.',
+);
+
+const NOT_YET = text(
+  'Todavía no se ha hecho ningún cambio. Revise a quién alcanza y confírmelo al final de la página.',
+  'Nothing has changed yet. Review whom it reaches, and confirm it at the end of the page.',
 );
 
 const fieldsOf = (action: Action) => action.fields.filter((field) => field !== false && field !== undefined);
@@ -89,6 +96,7 @@ async function submit(visit: Visit, describe: (visit: Visit) => Action | Promise
       const confirming = {
         sections: [reachSection(reach)],
         submit: text('Confirmar', 'Confirm'),
+        feedback: { tone: 'warning', message: NOT_YET },
         danger: true,
         reviewed,
       };
@@ -99,7 +107,8 @@ async function submit(visit: Visit, describe: (visit: Visit) => Action | Promise
     if (!(error instanceof Refusal)) throw error;
     await recordRefusedAction(visit.core, visit.actor, `POST ${String(visit.ctx.routerPath)}`, error);
     const stale = error.code === 'stale_revision';
-    const feedback = { ...feedbackOf(error), ...(stale && fields.length > 0 && { message: SEE_STORED }) };
+    const ifStale = action.ifStale ?? (fields.length > 0 ? SEE_STORED : error.text);
+    const feedback = { ...feedbackOf(error), ...(stale && { message: ifStale }) };
     // Once the other person's values have been shown, the form may overwrite them.
     const shown = { ...refilled(fields, form.fields, error.issues, { stale }), feedback, ...(!stale && { revision }) };
     show(visit, action, shown, refusalStatus[error.kind]);

@@ -36,11 +36,13 @@ function navigation({ actor, ctx }: Visit) {
     ['/handovers', text('Entregas', 'Handovers')],
     ['/segments', text('Segmentos', 'Segments'), isClearingHouse(actor)],
   ];
+  // The form for a new user lies under its entity's path.
+  const here = ctx.path.endsWith('/new-user') ? '/console/users' : ctx.path;
   return links
     .filter(([, , shown = true]) => shown)
     .map(([path, label]) => {
       const href = `/console${path}`;
-      return { href, label, current: path === '' ? ctx.path === href : ctx.path.startsWith(href) };
+      return { href, label, current: path === '' ? ctx.path === href : here.startsWith(href) };
     });
 }
 

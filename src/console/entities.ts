@@ -68,20 +68,21 @@ function participationBadge({ startsOn, withdrawnOn }: Participation, day: Day):
 
 function segmentSection(entity: Entity, day: Day, editable: boolean): Section {
   const base = `/entities/${entity.id}`;
+  const cleared = entity.membership === 'non_clearing';
   return {
     title: words.segments,
     table: {
       columns: [
         words.segment,
         text('Inicio', 'Start'),
-        text('Liquidador General', 'General clearing member'),
+        ...(cleared ? [membershipNames.general] : []),
         text('Retiro', 'Withdrawal'),
         words.state,
       ],
       rows: entity.segments.map((held) => [
         editable ? linkTo(`${base}/segment`, held.code, { code: held.code }) : held.code,
         onDay(held.startsOn),
-        held.clearingMember,
+        ...(cleared ? [held.clearingMember] : []),
         onDay(held.withdrawnOn),
         participationBadge(held, day),
       ]),
@@ -114,7 +115,11 @@ function planSection({ id, withdrawalPlan: plan }: Entity, editable: boolean): S
       ]),
     ],
     actions: [
-      editable && linkTo(`/entities/${id}/withdrawal-plan`, text('Registrar el plan', 'Record the plan')),
+      editable &&
+        linkTo(
+          `/entities/${id}/withdrawal-plan`,
+          plan ? text('Modificar el plan', 'Change the plan') : text('Registrar el plan', 'Record the plan'),
+        ),
       editable && plan && linkTo(`/entities/${id}/lift-plan`, text('Levantar el plan', 'Lift the plan')),
     ],
   };
@@ -138,6 +143,7 @@ async function profileSection({ core, actor }: Visit, entity: Entity, open: bool
         profile.segments.join(', '),
         codes(profile.permissions),
       ]),
+      empty: text('Todavía no hay perfiles.', 'There are no profiles yet.'),
     },
     actions: [
       open && linkTo(`${base}/profile`, text('Nuevo perfil', 'New profile')),
@@ -148,7 +154,12 @@ async function profileSection({ core, actor }: Visit, entity: Entity, open: bool
   };
 }
 
-const labelled = <Key extends string>(labels: Record<Key, typeof TITLE>, values: Partial<Record<Key, string>> = {}) =>
+function languageName(code: string): Value {
+  const nameIn = (locale: string) => `${new Intl.DisplayNames(locale, { type: 'language' }).of(code)} (${code})`;
+  return text(nameIn('es'), nameIn('en'));
+}
+
+const labelled = <Key extends string>(labels: Record<Key, typeof TITLE>, values: Partial<Record<Key, Value>> = {}) =>
   (Object.keys(labels) as Key[]).map((key): [typeof TITLE, Value] => [labels[key], values[key]]);
 
 const detail = page('/entities/:code', async (visit) => {
@@ -179,9 +190,11 @@ const detail = page('/entities/:code', async (visit) => {
           [words.state, statusBadge(status)],
           [entityLabels.name, entity.name],
           ['NIT', entity.nit],
-          [entityLabels.membership, entity.membership && membershipNames[entity.membership]],
+          ...(entity.membership
+            ? labelled({ membership: entityLabels.membership }, { membership: membershipNames[entity.membership] })
+            : []),
           [entityLabels.registeredOn, onDay(entity.registeredOn)],
-          [entityLabels.language, entity.language],
+          [entityLabels.language, languageName(entity.language)],
           [entityLabels.networks, entity.networks.length > 0 ? codes(entity.networks) : text('Cualquiera', 'Any')],
         ],
         actions: [

@@ -80,7 +80,7 @@ const pairs = profileFunctions.flatMap((first, position) =>
   profileFunctions.slice(position + 1).map((second) => [first, second] as const),
 );
 
-const planFields = ({ withdrawalPlan: plan }: Entity): Field[] => [
+export const planFields = ({ withdrawalPlan: plan }: Entity): Field[] => [
   {
     name: 'kind',
     label: text('Retiro', 'Withdrawal'),
@@ -105,18 +105,21 @@ const planFields = ({ withdrawalPlan: plan }: Entity): Field[] => [
     label: text('Usuarios y terminales que conservan acceso', 'Users and terminals that keep access'),
     type: 'lines',
     value: plan?.logins,
+    hint: text('Un código por línea.', 'One code on each line.'),
   },
   {
     name: 'applications',
     label: text('Aplicaciones propias que lo conservan', 'Own applications that keep it'),
     type: 'lines',
     value: plan?.applications,
+    hint: text('Un client_id por línea.', 'One client_id on each line.'),
   },
   {
     name: 'permissions',
     label: text('Permisos que conservan', 'Permissions that they keep'),
     type: 'lines',
     value: plan?.permissions,
+    hint: text('Uno por línea, como third_parties:query.', 'One on each line, such as third_parties:query.'),
   },
   ...planParties.flatMap((party): Field[] => [
     {
@@ -287,12 +290,15 @@ export const entityActions = [
     perform: (input) => makeOrPropose(core, actor, 'confirm_exclusion', { target: id, input }),
   })),
 
-  onEntity('segment-withdrawal', ({ core, actor }, { id, segments }) => ({
+  onEntity('segment-withdrawal', ({ core, actor }, { id, segments, membership }) => ({
     title: text('Retirar de un segmento', 'Withdraw from a segment'),
-    intro: text(
-      'Los No Liquidadores que liquidan con este Miembro en ese segmento se retiran con él.',
-      'The non-clearing members that clear through this member in that segment leave with it.',
-    ),
+    intro:
+      membership !== 'general'
+        ? undefined
+        : text(
+            'Los No Liquidadores que liquidan con este Miembro en ese segmento se retiran con él.',
+            'The non-clearing members that clear through this member in that segment leave with it.',
+          ),
     fields: [
       {
         name: 'segment',
@@ -303,7 +309,7 @@ export const entityActions = [
       },
       {
         name: 'on',
-        label: text('Primer día fuera', 'First day out'),
+        label: text('Primer día sin acceso', 'First day without access'),
         type: 'date',
         value: today(core),
         required: true,

@@ -81,6 +81,10 @@ export function marketFields(shape: Shape, entity?: Entity): Field[] {
       type: 'checkbox',
       value: entity?.usdCollateral,
       group: entityLabels.correspondentBank,
+      hint: text(
+        'En ese caso el banco es obligatorio. Si indica un banco, complete todos sus datos.',
+        'In that case the bank is required. If you name a bank, fill in all its details.',
+      ),
     },
     ...(Object.keys(bankLabels) as (keyof typeof bankLabels)[]).map((key) => ({
       name: `correspondentBank.${key}`,

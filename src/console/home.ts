@@ -1,5 +1,5 @@
 import { attentionFor, expiringKeys, undeliveredJobs } from '../directory/attention.js';
-import { text } from '../kernel/text.js';
+import { text, type Text } from '../kernel/text.js';
 import type { Job } from '../outbox/job.js';
 import { countOpenRequests, listRequests } from '../requests/inbox.js';
 import { addDays } from '../rules/calendar.js';
@@ -14,7 +14,7 @@ const titles = {
   requests: text('Solicitudes abiertas', 'Open requests'),
   locked: text('Bloqueados por intentos', 'Locked'),
   expiring: text('Claves por vencer', 'Keys about to expire'),
-  undelivered: text('Correos y avisos de salida sin entregar', 'Undelivered mail and logout notices'),
+  undelivered: text('Correos y avisos sin entregar', 'Undelivered mail and notices'),
 };
 
 const expiringTable = ({ core }: Visit, found: Principal[]): Table => ({
@@ -26,10 +26,16 @@ const expiringTable = ({ core }: Visit, found: Principal[]): Table => ({
   ]),
 });
 
+const jobNames: Record<string, Text> = {
+  mail: text('Correo', 'Mail'),
+  'urgent-mail': text('Correo', 'Mail'),
+  'logout-notice': text('Aviso de cierre de sesión', 'Logout notice'),
+};
+
 const undeliveredTable = (found: Job[]): Table => ({
   columns: [text('Qué', 'What'), text('Desde', 'Since'), text('Último error', 'Last error'), words.state],
   rows: found.map(({ kind, label, createdAt, lastError, state }) => [
-    `${kind}: ${label}`,
+    [jobNames[kind] ?? kind, { code: label }],
     atInstant(createdAt),
     lastError,
     state === 'failed'

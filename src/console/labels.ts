@@ -19,7 +19,7 @@ export const words = {
   permissions: text('Permisos', 'Permissions'),
   holder: text('Titular', 'Holder'),
   email: text('Correo', 'E-mail'),
-  search: text('Buscar por', 'Search for'),
+  search: text('Nombre o código', 'Name or code'),
   edit: text('Editar', 'Edit'),
   reason: text('Motivo', 'Reason'),
   date: text('Fecha', 'Date'),

@@ -8,6 +8,7 @@ import { action, type Action } from './action.js';
 import type { Visit } from './console.js';
 import { groundNames, linkToPrincipal } from './labels.js';
 import { reachSection } from './reach.js';
+import { KEY_NOT_REPEATED } from './secrets.js';
 import { documentFields, reasonField } from './shared-fields.js';
 
 type OnPrincipal = Omit<Action, 'back'>;
@@ -90,6 +91,7 @@ export function principalActions(kind: Principal['kind']) {
       ),
       fields: [],
       revision,
+      ifStale: KEY_NOT_REPEATED,
       submit: text('Asignar la clave', 'Assign the key'),
       perform: async (_input, seen) => ({ keys: [await assignKey(core, actor, login, seen)] }),
     })),

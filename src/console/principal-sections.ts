@@ -100,7 +100,7 @@ export const handoverTable = (found: Handover[]): Table => ({
   ],
   rows: found.map(({ id, at, login, holder, role, profiles, givenBy, receivedBy }) => [
     atInstant(at),
-    { code: login },
+    login,
     describeHolder(holder),
     [roleNames[role], ...profiles.map(({ name }) => ({ code: name }))],
     givenBy,

@@ -3,11 +3,26 @@ import { getEntity } from '../directory/entities.js';
 import { getProfile, grantablePermissions, saveProfile } from '../directory/profiles.js';
 import { reachOfProfile } from '../directory/reach.js';
 import { listSegments } from '../directory/segments.js';
-import { text } from '../kernel/text.js';
+import { text, type Text } from '../kernel/text.js';
 import { functionNames } from '../rules/roles.js';
-import { optionsOf, plainOptions } from '../web/fields.js';
+import { optionsOf, plainOptions, type Option } from '../web/fields.js';
 import { action } from './action.js';
 import { linkToEntity, words } from './labels.js';
+
+const permissionNames: Record<string, Text> = {
+  'operations:read': text('Consultar operaciones', 'Read operations'),
+  'operations:manage': text('Gestionar operaciones', 'Manage operations'),
+  'operations:reconcile': text('Conciliar operaciones', 'Reconcile operations'),
+  'accounts:manage': text('Gestionar cuentas', 'Manage accounts'),
+  'third_parties:query': text('Consultar Terceros', 'Query third parties'),
+  'third_parties:manage': text('Gestionar Terceros', 'Manage third parties'),
+  'public:read': text('Consultar información pública', 'Read public information'),
+};
+
+function permissionOption(code: string): Option {
+  const name = Object.hasOwn(permissionNames, code) ? permissionNames[code] : undefined;
+  return [code, name ? text(`${name.es} (${code})`, `${name.en} (${code})`) : code];
+}
 
 export const profileRoutes = action('/entities/:code/profile', async ({ core, actor, param, query }) => {
   const entity = await getEntity(core, actor, param('code'));
@@ -53,13 +68,19 @@ export const profileRoutes = action('/entities/:code/profile', async ({ core, ac
             label: words.permissions,
             type: 'lines',
             value: profile?.permissions,
-            hint: text(`Uno por línea. ${offered.join(', ')}`, `One on each line. ${offered.join(', ')}`),
+            hint:
+              offered.length === 0
+                ? text('Uno por línea.', 'One on each line.')
+                : text(
+                    `Uno por línea. Habituales: ${offered.join(', ')}`,
+                    `One on each line. Usual ones: ${offered.join(', ')}`,
+                  ),
           }
         : {
             name: 'permissions',
             label: words.permissions,
             type: 'checks',
-            options: plainOptions(offered),
+            options: offered.map(permissionOption),
             value: profile?.permissions,
           },
     ],

@@ -1,4 +1,5 @@
 import { isClearingHouse, notFound, requireClearingHouse } from '../directory/authority.js';
+import { assertExpected } from '../directory/edit.js';
 import { getEntity } from '../directory/entities.js';
 import { text, type Text } from '../kernel/text.js';
 import {
@@ -10,14 +11,15 @@ import {
   rejectRequest,
   type FileableKind,
 } from '../requests/inbox.js';
-import { isConfirmation, type Request } from '../requests/request.js';
+import type { Request } from '../requests/request.js';
 import { atInstant, type Section, type Table, type Value } from '../web/content.js';
 import { optionsOf, type Field } from '../web/fields.js';
 import { action } from './action.js';
 import { danger, linkTo, page, primary, type Visit } from './console.js';
 import { linkToEntity, words } from './labels.js';
+import { askedSection } from './request-summary.js';
 import { requestForms, type RequestForm } from './request-forms.js';
-import { acceptanceField, entityFilter, entityOptions, personFields, visibleEntities } from './shared-fields.js';
+import { entityFilter, entityOptions, visibleEntities } from './shared-fields.js';
 
 const TITLE = text('Solicitudes', 'Requests');
 const NOTE = text('Nota', 'Note');
@@ -39,51 +41,53 @@ const formOf = (kind: string): RequestForm | undefined =>
 
 const linkToRequest = (request: Request) => linkTo(`/requests/${request.id}`, kindOf(request).name);
 
+/** A login starts with its entity's code, so either one tells whose request it is. */
+const subjectOf = ({ entity, data: { login, replaces, target } }: Request): string =>
+  [login, replaces, target].find((named) => typeof named === 'string') ?? entity;
+
 export const requestTable = (found: Request[]): Table => ({
-  columns: [text('Solicitud', 'Request'), words.entity, text('Presentada por', 'Filed by'), words.date, words.state],
+  columns: [
+    text('Solicitud', 'Request'),
+    text('Sobre', 'About'),
+    text('Presentada por', 'Filed by'),
+    words.date,
+    words.state,
+  ],
   rows: found.map((request) => [
     linkToRequest(request),
-    request.entity,
+    subjectOf(request),
     request.filed.name,
     atInstant(request.filed.at),
     stateBadge(request),
   ]),
 });
 
-function flatten(data: unknown, path = ''): [string, string][] {
-  if (data === undefined) return [];
-  if (data === null || typeof data !== 'object' || Array.isArray(data))
-    return [[path, [data ?? '—'].flat().map(String).join(', ')]];
-  return Object.entries(data).flatMap(([key, value]) => flatten(value, path ? `${path}.${key}` : key));
-}
-
-async function askedSection(visit: Visit, request: Request): Promise<Section> {
-  const entity = await getEntity(visit.core, visit.actor, request.entity);
-  const fields = (await formOf(request.kind)?.fields(visit, entity)) ?? [...personFields(), acceptanceField()];
-  const general: Record<string, Text> = { target: text('Sobre', 'About'), ...words };
-  const labelOf = (path: string) => fields.find(({ name }) => name === path)?.label ?? general[path] ?? path;
-  const { target, input } = request.data;
-  const asked = isConfirmation(request.kind) ? { target, ...(input as object) } : request.data;
-  const valueOf = (value: string) => ({ true: words.yes, false: words.no })[value] ?? value;
-  return {
-    title: text('Qué se pide', 'What is asked'),
-    half: true,
-    facts: flatten(asked).map(([path, value]) => [labelOf(path), valueOf(value)]),
-  };
-}
-
 const signed = (signature: Request['filed'] | undefined): Value =>
   signature && [signature.name, atInstant(signature.at)];
+
+function progressOf(request: Request): Section['facts'] {
+  const facts: Section['facts'] = [
+    [words.state, stateBadge(request)],
+    [words.entity, linkToEntity({ id: request.entity })],
+    [text('Presentada por', 'Filed by'), signed(request.filed)],
+    [NOTE, request.note],
+    [text('Primera aprobación', 'First approval'), signed(request.endorsed)],
+    [text('Decidida por', 'Decided by'), signed(request.decided)],
+    [text('Respuesta', 'Reply'), request.decided?.note],
+  ];
+  return facts.filter(([, value]) => value !== undefined);
+}
 
 const deciding = async (visit: Visit) => {
   requireClearingHouse(visit.actor);
   const request = await getRequest(visit.core, visit.actor, visit.param('id'));
+  const entity = await getEntity(visit.core, visit.actor, request.entity);
   return {
     request,
     frame: {
-      subtitle: kindOf(request).name,
+      subtitle: `${entity.id} · ${entity.name}`,
       back: linkToRequest(request),
-      sections: [await askedSection(visit, request)],
+      sections: [await askedSection(visit, request, formOf(request.kind))],
     },
   };
 };
@@ -122,7 +126,7 @@ export const requestRoutes = [
         name: 'entity',
         label: text('A nombre de', 'On behalf of'),
         type: 'select',
-        options: entityOptions((await visibleEntities(visit)).values()),
+        options: entityOptions([...(await visibleEntities(visit)).values()].filter(({ status }) => status !== 'B')),
         required: true,
       },
     ],
@@ -146,7 +150,10 @@ export const requestRoutes = [
       intro: form.intro,
       fields: [...(await form.fields(visit, entity)), noteField],
       submit: text('Presentar la solicitud', 'File the request'),
-      async perform({ note, ...input }) {
+      // The form holds the entity's data, so an old copy would ask to undo what has changed since.
+      revision: kind === 'change_data' ? entity.revision : undefined,
+      async perform({ note, ...input }, revision) {
+        assertExpected(entity, revision);
         const request = await fileRequest(core, actor, {
           entity: entity.id,
           kind,
@@ -177,19 +184,9 @@ export const requestRoutes = [
         {
           title: text('Trámite', 'Progress'),
           half: true,
-          facts: [
-            [words.state, stateBadge(request)],
-            [words.entity, linkToEntity({ id: request.entity })],
-            [text('Presentada por', 'Filed by'), signed(request.filed)],
-            [NOTE, request.note],
-            ...(request.endorsed
-              ? [[text('Primera aprobación', 'First approval'), signed(request.endorsed)] as [Text, Value]]
-              : []),
-            [text('Decidida por', 'Decided by'), signed(request.decided)],
-            [text('Respuesta', 'Reply'), request.decided?.note],
-          ],
+          facts: progressOf(request),
         },
-        await askedSection(visit, request),
+        await askedSection(visit, request, formOf(request.kind)),
       ],
     };
   }),

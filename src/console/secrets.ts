@@ -1,10 +1,16 @@
 import type { WithKey } from '../directory/principals.js';
 import { handoverReceipt, keyLetters, toReceipt } from '../documents/handover-papers.js';
 import { text, type Text } from '../kernel/text.js';
+import { holderOf } from '../rules/principal.js';
 import { localeOf } from '../web/locale.js';
 import type { Link } from '../web/page.js';
 import { linkTo, renderConsole, type Visit } from './console.js';
 import { pathOf } from './labels.js';
+
+export const KEY_NOT_REPEATED = text(
+  'No se asignó otra clave: este formulario ya se envió, o el registro cambió después de abrirlo. Una clave no se muestra dos veces; si se perdió, asigne una nueva.',
+  'No other key was assigned: this form was already sent, or the record changed after it was opened. A key is not shown twice; if it was lost, assign a new one.',
+);
 
 /** The letters travel inside this one reply, so they are never stored and cannot be asked for again. */
 export async function showKeys(visit: Visit, assigned: WithKey[]): Promise<void> {
@@ -19,7 +25,11 @@ export async function showKeys(visit: Visit, assigned: WithKey[]): Promise<void>
   const receipts = await Promise.all(keys.map(({ principal }) => toReceipt(core, principal, actor.name)));
   renderConsole(visit, 'secrets', {
     title: keys.length === 1 ? text('Clave asignada', 'Assigned key') : text('Claves asignadas', 'Assigned keys'),
-    secrets: keys.map(({ principal, password }) => ({ label: principal.login, value: password })),
+    secrets: keys.map(({ principal, password }) => ({
+      label: principal.login,
+      holder: holderOf(principal)?.name,
+      value: password,
+    })),
     files: [
       {
         label: text('Carta de entrega (PDF)', 'Handover letter (PDF)'),

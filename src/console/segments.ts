@@ -27,7 +27,15 @@ export const segmentRoutes = [
     return {
       title: words.segments,
       actions: [primary(linkTo('/segments/edit', text('Nuevo segmento', 'New segment')))],
-      sections: [{ table: { columns: [words.code, words.name, WAYS_IN, ...Object.values(limits)], rows } }],
+      sections: [
+        {
+          note: text(
+            'Donde no hay un límite propio rige la política general.',
+            'Where a segment has no limit of its own, the general policy applies.',
+          ),
+          table: { columns: [words.code, words.name, WAYS_IN, ...Object.values(limits)], rows },
+        },
+      ],
     };
   }),
 

@@ -5,7 +5,7 @@ import { text } from '../kernel/text.js';
 import type { Entity } from '../rules/entity.js';
 import { documentTypes, type IdentityDocument, type User } from '../rules/principal.js';
 import { functionNames } from '../rules/roles.js';
-import { plainOptions, type Field, type Option } from '../web/fields.js';
+import { optionsOf, type Field, type Option } from '../web/fields.js';
 import type { Visit } from './console.js';
 import { words } from './labels.js';
 
@@ -33,12 +33,20 @@ export async function entityFilter(visit: Visit): Promise<Field[]> {
   ];
 }
 
+const documentNames = {
+  CC: text('CC · Cédula de ciudadanía', 'CC · Citizen’s ID card'),
+  CE: text('CE · Cédula de extranjería', 'CE · Foreigner’s ID card'),
+  PA: text('PA · Pasaporte', 'PA · Passport'),
+  PPT: text('PPT · Permiso por Protección Temporal', 'PPT · Temporary protection permit'),
+  PEP: text('PEP · Permiso Especial de Permanencia', 'PEP · Special stay permit'),
+};
+
 export const documentFields = (prefix: string, current?: Partial<IdentityDocument>, required = true): Field[] => [
   {
     name: `${prefix}documentType`,
     label: text('Tipo de documento', 'Document type'),
     type: 'select',
-    options: plainOptions(documentTypes),
+    options: optionsOf(documentNames, documentTypes),
     value: current?.documentType,
     required,
   },

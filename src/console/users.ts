@@ -15,6 +15,7 @@ import { action } from './action.js';
 import { linkTo, page, primary, type Visit } from './console.js';
 import { linkToEntity, linkToPrincipal, pathOf, stateBadge, words } from './labels.js';
 import { accessButtons, handoverSection, keySection, may, profileSection, stateFilter } from './principal-sections.js';
+import { KEY_NOT_REPEATED } from './secrets.js';
 import {
   acceptanceField,
   entityFilter,
@@ -27,7 +28,7 @@ import {
 
 const TITLE = text('Usuarios', 'Users');
 
-const localeField = (value?: string): Field => ({
+export const localeField = (value?: string): Field => ({
   name: 'locale',
   label: text('Idioma de los correos', 'Language of mail'),
   type: 'select',
@@ -37,6 +38,7 @@ const localeField = (value?: string): Field => ({
   ],
   value,
   clears: value !== undefined,
+  hint: text('Si lo deja vacío, se usa el de la entidad.', 'Left empty, the entity’s is used.'),
 });
 
 const userOf = async ({ core, actor, param }: Visit) =>
@@ -119,8 +121,8 @@ const create = action('/entities/:code/new-user', async (visit) => {
         input: { ...input, entity: entity.id },
       });
       const message = text(
-        'Quedó designado. Recibirá su clave cuando se registre su aceptación.',
-        'They are designated, and get their key when their acceptance is recorded.',
+        'La designación quedó registrada. La clave se asigna al registrar la aceptación.',
+        'The designation was recorded. The key is assigned when the acceptance is recorded.',
       );
       return done ? { keys: [done], to: linkToPrincipal(done.record), message } : { pending };
     },
@@ -200,7 +202,7 @@ const edit = action('/users/:login/edit', async (visit) => {
   return {
     title: text(`Editar a ${user.login}`, `Edit ${user.login}`),
     intro: text(
-      'El usuario no cambia. Si cambia el correo, se avisa al anterior y se cierran sus sesiones.',
+      'El nombre de usuario no cambia. Si cambia el correo, se avisa al anterior y se cierran sus sesiones.',
       'The username stays. If the e-mail address changes, the old one is told and their sign-ins end.',
     ),
     fields: [
@@ -227,6 +229,7 @@ const acceptance = action('/users/:login/acceptance', async (visit) => {
     title: text('Registrar la aceptación', 'Record the acceptance'),
     subtitle: fullName(user),
     fields: [acceptanceField(user.designationAcceptedOn, true)],
+    ifStale: KEY_NOT_REPEATED,
     submit: text('Registrar y asignar la clave', 'Record it and assign the key'),
     ...updating(visit, user),
   };

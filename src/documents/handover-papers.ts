@@ -84,7 +84,8 @@ export async function handoverReceipt(core: Core, items: Receipted[], locale: Lo
   const [first] = items;
   if (!first) throw new Error('a receipt needs at least one key');
   const entity = await entityOf(core, first);
-  const BLANK = ' ';
+  // Two lines leave room for handwriting.
+  const BLANK = ' \n ';
   return pdf
     .page(title)
     .paragraph(
@@ -100,8 +101,11 @@ export async function handoverReceipt(core: Core, items: Receipted[], locale: Lo
     )
     .facts([
       [text('Entidad', 'Entity'), `${entity.id} · ${entity.name}`],
-      [text('Entrega', 'Given by'), first.givenBy ?? BLANK],
-      [text('Recibe (nombre y documento)', 'Received by (name, document)'), describeHolder(first.receivedBy) ?? BLANK],
+      [text('Quien entrega', 'Given by'), first.givenBy ?? BLANK],
+      [
+        text('Quien recibe (nombre y documento)', 'Received by (name, document)'),
+        describeHolder(first.receivedBy) ?? BLANK,
+      ],
       [
         text('Autorización, si es delegado', 'Authorization, if a delegate'),
         first.receivedBy ? first.receivedBy.authorization : BLANK,

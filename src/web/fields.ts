@@ -1,5 +1,7 @@
 import type { Issue } from '../kernel/refusal.js';
-import type { Text } from '../kernel/text.js';
+import { text, type Text } from '../kernel/text.js';
+import { parseDay } from '../rules/calendar.js';
+import type { Value } from './content.js';
 
 export type Option = [value: string, label: Text | string];
 
@@ -58,6 +60,15 @@ const asText = (value: Field['value']) =>
     .join(', ')
     .replace(/^false$/, '');
 
+/** A field's value as a person reads it: an option by its label, a date in their language. */
+export function displayed(field: Pick<Field, 'type' | 'options'> | undefined, value: unknown): Value {
+  if (Array.isArray(value)) return value.map((item) => displayed(field, item));
+  if (typeof value === 'boolean') return value ? text('Sí', 'Yes') : text('No', 'No');
+  if (typeof value !== 'string') return typeof value === 'number' ? value : undefined;
+  const day = field?.type === 'date' ? parseDay(value) : undefined;
+  return day ? { day } : (field?.options?.find(([option]) => option === value)?.[1] ?? value);
+}
+
 const isWithin = (path: string, outer: string) => path === outer || path.startsWith(`${outer}.`);
 
 /** Fields as the page shows them again: with what was typed, and each refusal beside its field. */
@@ -66,7 +77,7 @@ export function refilled(fields: Field[], form: URLSearchParams, issues: Issue[]
     fields.find(({ name }) => isWithin(path, name)) ?? fields.find(({ name }) => isWithin(name, path));
   const filled = fields.map((field) => {
     const value = submittedValue(field, form);
-    const stored = stale && asText(value) !== asText(field.value) ? asText(field.value) || '—' : undefined;
+    const stored = stale && asText(value) !== asText(field.value) ? [displayed(field, field.value)] : undefined;
     return {
       ...field,
       value,
