@@ -1,7 +1,7 @@
 import { isClearingHouse, notFound, requireClearingHouse } from '../directory/authority.js';
 import { assertExpected } from '../directory/edit.js';
 import { getEntity } from '../directory/entities.js';
-import { text, type Text } from '../kernel/text.js';
+import { text } from '../kernel/text.js';
 import {
   approveRequest,
   fileRequest,
