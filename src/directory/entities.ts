@@ -31,7 +31,11 @@ function blankEntity(core: Core, id: string): Entity {
 }
 
 /** Segments that the input leaves out stay. A start after a withdrawal is a new admission. */
-function mergeSegments(current: Participation[], listed: NonNullable<EntityInput['segments']>): Participation[] {
+function mergeSegments(
+  core: Core,
+  current: Participation[],
+  listed: NonNullable<EntityInput['segments']>,
+): Participation[] {
   const merged = new Map(current.map((segment) => [segment.code, segment]));
   listed.forEach(({ code, startsOn, ...patch }, position) => {
     if (listed.findIndex((other) => other.code === code) !== position) {
@@ -40,6 +44,16 @@ function mergeSegments(current: Participation[], listed: NonNullable<EntityInput
     const earlier = merged.get(code);
     const readmitted =
       earlier?.withdrawnOn !== undefined && startsOn !== earlier.startsOn && startsOn >= earlier.withdrawnOn;
+    // The new admission replaces the old one, so recording it early would take the segment away today.
+    if (readmitted && (earlier.withdrawnOn ?? '') > today(core)) {
+      throw invalidField(
+        `segments.${position}.startsOn`,
+        text(
+          `Registre el reingreso a partir del ${earlier.withdrawnOn}, cuando rige el retiro.`,
+          `Record the new admission on or after ${earlier.withdrawnOn}, when the withdrawal takes effect.`,
+        ),
+      );
+    }
     merged.set(code, { ...(readmitted ? {} : earlier), code, startsOn, ...named(patch) });
   });
   return [...merged.values()];
@@ -65,7 +79,7 @@ export async function saveEntity(core: Core, actor: Actor, input: unknown, expec
         ...base,
         ...named(patch),
         codes: codes ? { ...base.codes, ...named(codes) } : base.codes,
-        segments: mergeSegments(base.segments, segments),
+        segments: mergeSegments(core, base.segments, segments),
       };
       if (!isSame(current, next)) {
         if (code === CLEARING_HOUSE && !isSame(current, { ...next, networks: base.networks })) {

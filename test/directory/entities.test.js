@@ -120,6 +120,23 @@ describe('entities', () => {
     expect(await refusalOf(run(saveEntity, { code: 'M020', membership: 'individual' }))).to.equal('membership');
   });
 
+  it('admits again to a segment only once the withdrawal has taken effect', async () => {
+    await run(saveEntity, member('M030'));
+    await run(withdrawFromSegment, 'M030', { segment: 'DF', on: '2026-03-20' });
+    const readmit = () => run(saveEntity, { code: 'M030', segments: [{ code: 'DF', startsOn: '2026-03-20' }] });
+    expect(await refusalOf(readmit())).to.equal('segments.0.startsOn');
+    world.clock.set('2026-03-20T00:00:00-05:00');
+    expect(activeSegments((await readmit()).record, '2026-03-20')).to.deep.equal(['DF']);
+  });
+
+  it('does not activate, by reinstating, an entity that never started', async () => {
+    await run(saveEntity, member('M031', { status: 'T', segments: [] }));
+    await run(saveEntity, paymentAgent('E031', { status: 'T', segments: [] }));
+    await run(changeStatus, 'M031', 'suspend');
+    for (const code of ['M031', 'E031'])
+      expect((await run(changeStatus, code, 'reinstate')).record.status).to.equal('T');
+  });
+
   it('takes a withdrawal plan only of an agent, with its approvals and its own people', async () => {
     await run(saveEntity, paymentAgent('PA02'));
     const refusal = (code, fields) => refusalOf(run(planWithdrawal, code, withdrawalPlan(fields)));
