@@ -14,6 +14,9 @@ terminal:
   assignedKeyDays: 30
   maxFailures: 3
 
+sessionDate:
+  maxDaysAway: 5
+
 code:
   digits: 6
   minutes: 5

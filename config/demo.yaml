@@ -97,3 +97,6 @@ users:
       documentNumber: '1000000106',
       email: crestrepo@example.com,
     }
+
+terminals:
+  - { entity: M001, code: '002', addresses: [127.0.0.0/8, '::1'], ports: [4100], profiles: [back-office] }

@@ -1,12 +1,14 @@
 import type { Core } from '../core.js';
 import { principals, segments } from '../directory/collections.js';
 import { entityOf, profilesOf, today } from '../directory/lookup.js';
+import { keyDay } from '../directory/session-date.js';
 import { HOUR, MINUTE } from '../kernel/clock.js';
 import type { Application, Segment } from '../rules/application.js';
 import { credentialState, type Credential, type CredentialState } from '../rules/credential.js';
 import { activeSegments, type Entity } from '../rules/entity.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
 import { addressAdmits, applicationBarOn, barOn, permissionsOn, tightened, type Bar } from '../rules/standing.js';
+import { waysAsked } from './assurance.js';
 import { claimsOf, machineClaimsOf, type Claims } from './claims.js';
 import { signIns, type SignIn } from './sign-ins.js';
 
@@ -68,7 +70,8 @@ export async function checkSignIn(
   if (bar) return deny(bar);
   const { credential } = principal;
   if (!credential) return deny('key_missing');
-  const state = credentialState(credential, tightened(core.policy[wayInOf(principal)], segment), today(core));
+  const wayIn = wayInOf(principal);
+  const state = credentialState(credential, tightened(core.policy[wayIn], segment), await keyDay(core, wayIn));
   if (state !== 'valid') return deny(`key_${state}`);
   const isCurrent = signIn.principal.epoch === principal.epoch || principal.sparedSignIn === signIn.id;
   if (!isCurrent || signIn.entityEpoch !== entity.epoch) return deny('revoked');
@@ -79,13 +82,13 @@ export async function checkSignIn(
 
 /**
  * May this sign-in get a token for this application now, and with which claims? Every path to a person's token
- * asks here. `address` is the browser's, on the paths where the browser itself is asking.
+ * asks here. `browser` is given on the paths where the browser itself is asking.
  */
 export async function authorizeSignIn(
   core: Core,
   signInId: string,
   application: Application,
-  address?: string,
+  browser?: { address: string; acrValues?: string },
 ): Promise<Granted | Denied> {
   const segment = await segmentOf(core, application);
   const standing = await checkSignIn(core, signInId, segment);
@@ -93,8 +96,9 @@ export async function authorizeSignIn(
   const { principal, entity } = standing;
   const deny = (denial: Denial) => ({ denial, principal });
 
-  if (address !== undefined && !addressAdmits(principal, entity, address)) return deny('address_not_allowed');
-  if (!waysInto(application, segment).includes(wayInOf(principal))) return deny('other_way_in');
+  if (browser && !addressAdmits(principal, entity, browser.address)) return deny('address_not_allowed');
+  const ways = waysAsked(waysInto(application, segment), browser?.acrValues);
+  if (!ways.includes(wayInOf(principal))) return deny('other_way_in');
   if (application.roles && !application.roles.includes(principal.role)) return deny('role_not_admitted');
   const permissions = permissionsOn(principal, entity, await profilesOf(core, principal), today(core));
   const outsideSegment = application.segment !== undefined && !Object.hasOwn(permissions, application.segment);

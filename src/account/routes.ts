@@ -3,7 +3,7 @@ import type { Context } from 'koa';
 import { endSignIn } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { changeOwnKey } from '../credentials/change-key.js';
-import { today } from '../directory/lookup.js';
+import { keyDay } from '../directory/session-date.js';
 import { text } from '../kernel/text.js';
 import { Turns } from '../kernel/turns.js';
 import type { Oidc } from '../oidc/oidc.js';
@@ -19,10 +19,10 @@ import { isForCurrentKey, keyStamp, staleKeyForm } from '../web/key-form.js';
 import { renderPage, type PageData } from '../web/page.js';
 import { seeOther } from '../web/request.js';
 
-function renderAccount(core: Core, ctx: Context, who: SignedIn, view: string, data: PageData): void {
+async function renderAccount(core: Core, ctx: Context, who: SignedIn, view: string, data: PageData): Promise<void> {
   const { principal, entity, claims } = who;
   const policy = core.policy[wayInOf(principal)];
-  const day = today(core);
+  const day = await keyDay(core, wayInOf(principal));
   renderPage(core, ctx, `account/${view}`, {
     ...data,
     who: { login: principal.login, name: claims.name ?? principal.login, entity, role: roleNames[principal.role] },
@@ -62,12 +62,13 @@ export function accountRoutes(core: Core, oidc: Oidc): Router {
 
   router.get('/account', async (ctx) => {
     const who = await pages.require(ctx);
-    if (who) renderAccount(core, ctx, who, 'home', { title: text('Mi cuenta', 'My account') });
+    if (who) await renderAccount(core, ctx, who, 'home', { title: text('Mi cuenta', 'My account') });
   });
 
   router.get('/account/password', async (ctx) => {
     const who = await pages.require(ctx);
-    if (who) renderAccount(core, ctx, who, 'password', { title: text('Cambiar la contraseña', 'Change password') });
+    if (who)
+      await renderAccount(core, ctx, who, 'password', { title: text('Cambiar la contraseña', 'Change password') });
   });
 
   router.post('/account/password', async (ctx) => {

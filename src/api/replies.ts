@@ -93,6 +93,20 @@ export const user = z
   })
   .meta({ id: 'User' });
 
+export const terminal = z
+  .object({
+    kind: z.literal('terminal'),
+    ...principal,
+    code: string,
+    addresses: strings,
+    ports: z.array(z.int()),
+    holder: holder.optional(),
+    installedBy: string.optional(),
+  })
+  .meta({ id: 'Terminal' });
+
+export const holding = holder.extend({ from: time, to: time.optional() });
+
 export const handover = z
   .object({
     id: string,
@@ -135,6 +149,8 @@ export const request = z
     filed: signature,
     endorsed: signature.optional(),
     decided: signature.optional(),
+    assigned: strings.optional(),
+    collected: signature.extend({ by: holder.extend({ authorization: string.optional() }) }).optional(),
     keys: z
       .array(z.object({ login: string, initialPassword: string }))
       .optional()

@@ -12,9 +12,16 @@ import { userRoutes } from './principals.js';
 import { sendProblem } from './problem.js';
 import { requestRoutes } from './requests.js';
 import { Accepted, API_BASE, splitRoute, type ApiRoute } from './route.js';
+import { terminalRoutes } from './terminals.js';
 import { thirdPartyRoutes } from './third-parties.js';
 
-export const apiRouteTable: ApiRoute[] = [...entityRoutes, ...userRoutes, ...thirdPartyRoutes, ...requestRoutes];
+export const apiRouteTable: ApiRoute[] = [
+  ...entityRoutes,
+  ...userRoutes,
+  ...terminalRoutes,
+  ...thirdPartyRoutes,
+  ...requestRoutes,
+];
 
 const JSON_BYTES = 1024 * 1024;
 

@@ -21,6 +21,8 @@ export interface Outcome {
   /** `null` for a step that only leads to another form. */
   message?: Text | null;
   keys?: WithKey[];
+  /** Where their handover is recorded, if not on the first one's own page. */
+  handoverPath?: string;
   secret?: { label: Text | string; value: string };
   /** The change waits for a second administrator. */
   pending?: Request;
@@ -69,10 +71,10 @@ function show(visit: Visit, action: Action, data: object = {}, status?: number):
 async function conclude(
   visit: Visit,
   action: Action,
-  { to = action.back, message = SAVED, keys = [], secret, pending }: Outcome,
+  { to = action.back, message = SAVED, keys = [], handoverPath, secret, pending }: Outcome,
 ) {
   const { core, ctx } = visit;
-  if (keys.some((key) => key.initialPassword)) return showKeys(visit, keys);
+  if (keys.some((key) => key.initialPassword)) return showKeys(visit, keys, handoverPath);
   if (secret) return showSecret(visit, secret, to);
   if (message === null) return seeOther(ctx, to.href);
   if (!pending) return redirectWith(core, ctx, to.href, { tone: 'success', message });

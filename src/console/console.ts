@@ -31,6 +31,7 @@ function navigation({ actor, ctx }: Visit) {
     ['/entities', text('Entidades', 'Entities'), isClearingHouse(actor)],
     [`/entities/${actor.entity}`, text('Mi entidad', 'My entity'), !isClearingHouse(actor)],
     ['/users', text('Usuarios', 'Users')],
+    ['/terminals', text('Terminales', 'Terminals')],
     ['/third-parties', text('Terceros', 'Third parties')],
     ['/requests', text('Solicitudes', 'Requests')],
     ['/handovers', text('Entregas', 'Handovers')],

@@ -75,13 +75,13 @@ const stateTones: Partial<Record<keyof typeof stateNames, Tone>> = {
 };
 
 /** What matters most about someone's access: their entity, then their state, then their key. */
-export function stateBadge(core: Core, principal: Principal, entity: Entity | undefined): Value {
+export function stateBadge(core: Core, principal: Principal, entity: Entity | undefined, keyDay = today(core)): Value {
   const status = entity && statusOn(entity, today(core));
   if (status === 'B') return { badge: stateNames.cancelled };
   if (status === 'S' && principal.state === 'active')
     return { badge: text('Entidad suspendida', 'Entity suspended'), tone: 'bad' };
   const { credential } = principal;
-  const keyState = credential ? credentialState(credential, core.policy[wayInOf(principal)], today(core)) : 'missing';
+  const keyState = credential ? credentialState(credential, core.policy[wayInOf(principal)], keyDay) : 'missing';
   const state = principal.state === 'active' ? keyState : principal.state;
   return { badge: stateNames[state], tone: stateTones[state] };
 }

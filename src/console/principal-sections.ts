@@ -42,7 +42,7 @@ export function accessButtons(visit: Visit, subject: Principal): Frame['actions'
   ];
 }
 
-export function keySection(visit: Visit, subject: Principal, entity: Entity): Section {
+export function keySection(visit: Visit, subject: Principal, entity: Entity, keyDay?: string): Section {
   const { core } = visit;
   const { credential, cancellationGround } = subject;
   return {
@@ -51,7 +51,7 @@ export function keySection(visit: Visit, subject: Principal, entity: Entity): Se
     facts: [
       [
         words.state,
-        [stateBadge(core, subject, entity), ...(cancellationGround ? [groundNames[cancellationGround]] : [])],
+        [stateBadge(core, subject, entity, keyDay), ...(cancellationGround ? [groundNames[cancellationGround]] : [])],
       ],
       [text('Clave fijada el', 'Key set on'), onDay(credential?.setOn)],
       [

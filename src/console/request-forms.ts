@@ -9,6 +9,7 @@ import type { Field } from '../web/fields.js';
 import type { Visit } from './console.js';
 import { asEntityPatch, marketFields, nameFields, shapeOf } from './entity-fields.js';
 import { acceptanceField, personFields } from './shared-fields.js';
+import { installationFields } from './terminal-fields.js';
 
 export interface RequestForm {
   intro: Text;
@@ -56,6 +57,29 @@ export const requestForms: Record<FileableKind, RequestForm> = {
       'The access stops at once and the holder is told. On approval the Cámara assigns a new key.',
     ),
     fields: loginField,
+  },
+  reactivate_terminal: {
+    intro: text(
+      'Para una terminal bloqueada o cuya clave se perdió. La Cámara asigna una clave nueva y se la entrega.',
+      'For a terminal that is locked or whose key was lost. The Cámara assigns a new key and hands it to you.',
+    ),
+    fields: ({ query }) => [
+      {
+        name: 'login',
+        label: 'Terminal',
+        value: query.login,
+        required: true,
+        hint: text('Como M001-002', 'Such as M001-002'),
+      },
+    ],
+  },
+  install_terminals: {
+    intro: text(
+      'La Cámara asigna los códigos, las direcciones y los puertos, y le entrega las claves en sobre cerrado.',
+      'The Cámara assigns the codes, addresses and ports, and hands you the keys in sealed envelopes.',
+    ),
+    fields: () => [{ name: 'count', label: text('Número de terminales', 'Number of terminals'), required: true }],
+    decisionFields: installationFields,
   },
   change_data: {
     intro: text(

@@ -12,7 +12,8 @@ import {
   type FileableKind,
 } from '../requests/inbox.js';
 import type { Request } from '../requests/request.js';
-import { atInstant, type Section, type Table, type Value } from '../web/content.js';
+import { describeHolder } from '../rules/principal.js';
+import { atInstant, codes, type Section, type Table, type Value } from '../web/content.js';
 import { optionsOf, type Field } from '../web/fields.js';
 import { action } from './action.js';
 import { danger, linkTo, page, primary, type Visit } from './console.js';
@@ -74,6 +75,11 @@ function progressOf(request: Request): Section['facts'] {
     [text('Primera aprobación', 'First approval'), signed(request.endorsed)],
     [text('Decidida por', 'Decided by'), signed(request.decided)],
     [text('Respuesta', 'Reply'), request.decided?.note],
+    [text('Claves asignadas', 'Keys assigned'), request.assigned && codes(request.assigned)],
+    [
+      text('Las recogió', 'Collected by'),
+      request.collected && [describeHolder(request.collected.by), atInstant(request.collected.at)],
+    ],
   ];
   return facts.filter(([, value]) => value !== undefined);
 }
@@ -175,6 +181,10 @@ export const requestRoutes = [
       title: kindOf(request).name,
       back: linkTo('/requests', TITLE),
       actions: [
+        request.assigned &&
+          !request.collected &&
+          isClearingHouse(visit.actor) &&
+          primary(linkTo(`/requests/${request.id}/collection`, text('Registrar la entrega', 'Record the handover'))),
         decides && danger(linkTo(`/requests/${request.id}/reject`, text('Rechazar', 'Reject'))),
         decides &&
           request.endorsed?.id !== visit.actor.id &&
@@ -201,8 +211,12 @@ export const requestRoutes = [
       submit: text('Aprobar', 'Approve'),
       async perform(input) {
         const { request: decided, keys } = await approveRequest(visit.core, visit.actor, request.id, input);
+        const handoverPath = keys.some(({ record }) => record.kind === 'terminal')
+          ? `/requests/${request.id}/collection`
+          : undefined;
         return {
           keys,
+          handoverPath,
           pending: decided.state === 'open' ? decided : undefined,
           message: text('La solicitud fue aprobada y ejecutada.', 'The request was approved and carried out.'),
         };

@@ -6,6 +6,7 @@ import { text } from '../kernel/text.js';
 import type { Oidc } from '../oidc/oidc.js';
 import { OwnPages } from '../oidc/own-pages.js';
 import { feedbackOf } from '../web/flash.js';
+import { collectionRoutes } from './collection-of-keys.js';
 import { renderConsole, type ConsoleRoute, type Visit } from './console.js';
 import { entityPages } from './entities.js';
 import { entityActions } from './entity-actions.js';
@@ -16,6 +17,7 @@ import { profileRoutes } from './profiles.js';
 import { requestRoutes } from './requests.js';
 import { rosterRoutes } from './roster.js';
 import { segmentRoutes } from './segments.js';
+import { terminalRoutes } from './terminals.js';
 import { thirdPartyRoutes } from './third-parties.js';
 import { userRoutes } from './users.js';
 
@@ -28,6 +30,9 @@ export const consoleRouteTable: ConsoleRoute[] = [
   ...segmentRoutes,
   ...userRoutes,
   ...principalActions('user'),
+  ...terminalRoutes,
+  ...principalActions('terminal'),
+  ...collectionRoutes,
   ...thirdPartyRoutes,
   ...requestRoutes,
   ...handoverRoutes,

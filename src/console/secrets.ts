@@ -13,7 +13,7 @@ export const KEY_NOT_REPEATED = text(
 );
 
 /** The letters travel inside this one reply, so they are never stored and cannot be asked for again. */
-export async function showKeys(visit: Visit, assigned: WithKey[]): Promise<void> {
+export async function showKeys(visit: Visit, assigned: WithKey[], handoverPath?: string): Promise<void> {
   const { core, ctx, actor } = visit;
   const keys = assigned.flatMap(({ record, initialPassword }) =>
     initialPassword ? [{ principal: record, password: initialPassword }] : [],
@@ -42,7 +42,10 @@ export async function showKeys(visit: Visit, assigned: WithKey[]): Promise<void>
         content: await handoverReceipt(core, receipts, localeOf(ctx)),
       },
     ],
-    onward: linkTo(`${pathOf(first.principal)}/handover`, text('Registrar la entrega', 'Record the handover')),
+    onward: linkTo(
+      handoverPath ?? `${pathOf(first.principal)}/handover`,
+      text('Registrar la entrega', 'Record the handover'),
+    ),
   });
 }
 

@@ -4,6 +4,7 @@ import type { Origin } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { principals } from '../directory/collections.js';
 import { entityOf, today } from '../directory/lookup.js';
+import { keyDay } from '../directory/session-date.js';
 import { newId } from '../kernel/ids.js';
 import type { Locale } from '../kernel/text.js';
 import type { Application } from '../rules/application.js';
@@ -27,6 +28,8 @@ export interface Attempt {
   wrongCodes: number;
   codePassed?: boolean;
   wantsNewKey?: boolean;
+  /** A terminal has been shown that its key is about to expire. */
+  warned?: boolean;
   /** Set once, when the last step passes. */
   signIn?: string;
 }
@@ -41,15 +44,15 @@ export interface Visitor extends Origin {
   locale?: Locale;
 }
 
-export type Step = 'code' | 'change' | 'finish';
+export type Step = 'code' | 'change' | 'warning' | 'finish';
 
 export interface Progress extends Verified {
   attempt: Attempt;
   /** The only step that may be taken now. */
   step: Step;
   keyState: 'assigned' | 'expired' | 'valid';
-  /** Set in the last days of the key. */
-  daysLeft?: number;
+  daysLeft: number;
+  expiresSoon: boolean;
 }
 
 /** Where an attempt stands by current data. Undefined if there is none, or if it can no longer succeed. */
@@ -63,22 +66,24 @@ export async function progressOf(
   const principal = attempt && (await core.store.get(principals, attempt.principal));
   if (!attempt || !holdsKey(principal) || attempt.wrongCodes >= core.policy.code.maxWrongPerSignIn) return undefined;
   const entity = await entityOf(core, principal);
-  const day = today(core);
   if (principal.epoch !== attempt.epoch || entity.epoch !== attempt.entityEpoch) return undefined;
-  if (barOn(principal, entity, day) || !addressAdmits(principal, entity, visitor.address)) return undefined;
+  if (barOn(principal, entity, today(core)) || !addressAdmits(principal, entity, visitor.address)) return undefined;
 
+  const { credential } = principal;
+  const day = await keyDay(core, wayInOf(principal));
   const policy = tightened(core.policy[wayInOf(principal)], await segmentOf(core, application));
-  const keyState = credentialState(principal.credential, policy, day);
+  const keyState = credentialState(credential, policy, day);
   if (keyState === 'locked' || keyState === 'lapsed') return undefined;
-  const warning = expiresSoon(principal.credential, policy, day)
-    ? daysLeft(principal.credential, policy, day)
-    : undefined;
-  return { attempt, principal, entity, keyState, daysLeft: warning, step: nextStep(attempt, keyState) };
+  const life = { daysLeft: daysLeft(credential, policy, day), expiresSoon: expiresSoon(credential, policy, day) };
+  const progress = { attempt, principal, entity, keyState, ...life };
+  return { ...progress, step: nextStep(progress) };
 }
 
-function nextStep(attempt: Attempt, keyState: Progress['keyState']): Step {
-  if (!attempt.codePassed) return 'code';
-  return keyState !== 'valid' || attempt.wantsNewKey ? 'change' : 'finish';
+function nextStep({ attempt, principal, keyState, expiresSoon }: Omit<Progress, 'step'>): Step {
+  if (principal.kind === 'user' && !attempt.codePassed) return 'code';
+  if (keyState !== 'valid' || attempt.wantsNewKey) return 'change';
+  // A user is warned on the page of the code.
+  return principal.kind === 'terminal' && expiresSoon && !attempt.warned ? 'warning' : 'finish';
 }
 
 /** Changes an attempt only if it is still the one that `progress` was read from. */
@@ -136,6 +141,7 @@ export async function finishAttempt(
     },
   );
   if (!principal) return undefined;
-  await openSignIn(core, id, principal, entity, { ...visitor, acr: acrs.portal, amr: ['pwd', 'otp', 'mfa'] });
+  const amr = attempt.codePassed ? ['pwd', 'otp', 'mfa'] : ['pwd'];
+  await openSignIn(core, id, principal, entity, { ...visitor, acr: acrs[wayInOf(principal)], amr });
   return id;
 }

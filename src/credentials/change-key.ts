@@ -4,7 +4,8 @@ import { actorOf, type Origin } from '../audit/actor.js';
 import { about, audit } from '../audit/record.js';
 import type { Core } from '../core.js';
 import { principals } from '../directory/collections.js';
-import { recipientOf, today } from '../directory/lookup.js';
+import { recipientOf } from '../directory/lookup.js';
+import { keyDay } from '../directory/session-date.js';
 import { invalidField, Refusal } from '../kernel/refusal.js';
 import { text, type Text } from '../kernel/text.js';
 import { mail } from '../mail/message.js';
@@ -58,9 +59,10 @@ export async function replaceKey(
     throw rejected('password_reused', 'password', [reused]);
   });
 
+  const setOn = await keyDay(core, wayInOf(principal));
   return core.store.change<Principal, KeyHolder | undefined>(principals, principal.id, (current) => {
     if (!holdsKey(current) || !stillAllowed(current)) return { result: undefined };
-    const save = signedOutEverywhere({ ...current, credential: newCredential(hash, today(core), false) }, signIn);
+    const save = signedOutEverywhere({ ...current, credential: newCredential(hash, setOn, false) }, signIn);
     const details = { unlocked: current.credential.lockedAt !== undefined };
     const companions = [
       audit(core, actorOf(current, origin, signIn), { kind: 'key.changed', reason, ...about(current), details }),

@@ -4,6 +4,7 @@ import { about, audit, failure } from '../audit/record.js';
 import type { Core } from '../core.js';
 import { recipientOf } from '../directory/lookup.js';
 import { mail } from '../mail/message.js';
+import { enqueue, type JobKind } from '../outbox/job.js';
 import type { Credential } from '../rules/credential.js';
 import type { Entity } from '../rules/entity.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
@@ -11,6 +12,8 @@ import type { Companion } from '../store/collection.js';
 import { lockedMessage } from './messages.js';
 
 export type KeyHolder = Principal & { credential: Credential };
+
+export const terminalLock: JobKind<{ entity: string; login: string }> = { name: 'terminal-lock', width: 1 };
 
 export const holdsKey = (principal: Principal | undefined): principal is KeyHolder =>
   principal?.credential !== undefined;
@@ -43,7 +46,9 @@ export function countMiss(
       missed,
       audit(core, actor, { kind: 'key.locked', reason: miss.reason, ...about(holder) }),
       reviewSignInsOf(core, holder.id),
-      ...(holder.kind === 'user' ? [mail(core, recipientOf(holder, entity), lockedMessage(core, holder.login))] : []),
+      holder.kind === 'user'
+        ? mail(core, recipientOf(holder, entity), lockedMessage(core, holder.login))
+        : enqueue(core, terminalLock, { entity: entity.id, login: holder.login }, { label: holder.login }),
     ],
   };
 }

@@ -3,6 +3,7 @@ import { about, audit, failure } from '../audit/record.js';
 import type { Core } from '../core.js';
 import { entities } from '../directory/collections.js';
 import { today } from '../directory/lookup.js';
+import { keyDay } from '../directory/session-date.js';
 import { MINUTE } from '../kernel/clock.js';
 import { Refusal } from '../kernel/refusal.js';
 import { text, type Text } from '../kernel/text.js';
@@ -44,7 +45,8 @@ const obstacles: Record<Bar | 'key_lapsed', Text> = {
 
 /** Refuses someone whose key was right but who may not come in. Only they are told why. */
 export async function assertMayEnter(core: Core, { principal, entity }: Verified, visitor: Visitor): Promise<void> {
-  const lapsed = hasLapsed(principal.credential, core.policy[wayInOf(principal)], today(core));
+  const wayIn = wayInOf(principal);
+  const lapsed = hasLapsed(principal.credential, core.policy[wayIn], await keyDay(core, wayIn));
   const reason = barOn(principal, entity, today(core)) ?? (lapsed ? 'key_lapsed' : undefined);
   if (!reason) return;
   await core.store.add(

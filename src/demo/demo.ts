@@ -16,6 +16,7 @@ import { demoSite, type DemoUrls } from './site.js';
 export interface Demo extends Listener {
   urls: DemoUrls;
   dataDir: string;
+  gatewaySecret: string;
   people: DemoPerson[];
 }
 
@@ -82,17 +83,23 @@ export async function startDemo(environment: Environment): Promise<Demo> {
     const { core } = server;
     const people = await seedPeople(core, join(dataDir, PEOPLE_FILE));
     const applications = [
-      { site: 'portal' as const, name: 'Portal de Miembros' },
-      { site: 'reports' as const, name: 'Informes de Riesgo' },
-    ].map(({ site, name }) => ({ clientId: site, name, home: urls[site], clientSecret: core.vault.mac('demo', site) }));
-    await registerApplications(core, applications);
+      { site: 'portal' as const, name: 'Portal de Miembros', access: ['portal'] },
+      { site: 'reports' as const, name: 'Informes de Riesgo', access: ['portal', 'terminal'] },
+    ].map(({ site, ...traits }) => ({
+      clientId: site,
+      ...traits,
+      home: urls[site],
+      clientSecret: core.vault.mac('demo', site),
+    }));
+    const gatewaySecret = core.vault.mac('demo', 'gateway');
+    await registerApplications(core, applications, gatewaySecret);
 
     for (const application of applications) {
       await open(application.clientId, await portalRoutes({ ...application, urls, people }));
     }
     await open('api', apiRoutes(urls));
     await open('mailbox', mailbox.routes(urls));
-    return { urls, dataDir, people: await people(), close };
+    return { urls, dataDir, gatewaySecret, people: await people(), close };
   } catch (error) {
     await close();
     throw error;

@@ -7,6 +7,7 @@ import { principals } from '../directory/collections.js';
 import { packagePath } from '../kernel/package-root.js';
 import type { Text } from '../kernel/text.js';
 import { roleNames, type Role } from '../rules/roles.js';
+import { terminalLogin } from '../rules/terminal.js';
 import { API_RESOURCE, API_SCOPE } from './api.js';
 
 export interface DemoPerson {
@@ -22,6 +23,7 @@ export interface DemoApplication {
   name: string;
   home: string;
   clientSecret: string;
+  access: string[];
 }
 
 /** The passwords that the demo was handed once, with the hashes they had then. */
@@ -38,8 +40,9 @@ async function applyOrFail(core: Core, content: unknown) {
 export async function seedPeople(core: Core, file: string): Promise<() => Promise<DemoPerson[]>> {
   const assigned = existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Assigned) : {};
   if (Object.keys(assigned).length === 0) {
-    const { users } = await applyOrFail(core, parse(readFileSync(packagePath('config/demo.yaml'), 'utf8')));
-    for (const { username, initialPassword } of users) {
+    const { users, terminals } = await applyOrFail(core, parse(readFileSync(packagePath('config/demo.yaml'), 'utf8')));
+    const asLogins = terminals.map(({ entity, code, ...key }) => ({ username: terminalLogin(entity, code), ...key }));
+    for (const { username, initialPassword } of [...users, ...asLogins]) {
       const hash = (await core.store.find(principals, 'login', username))?.credential?.hash;
       assigned[username] = { password: initialPassword, hash };
     }
@@ -64,16 +67,23 @@ export async function seedPeople(core: Core, file: string): Promise<() => Promis
 }
 
 /** On every run, since the ports may have changed. */
-export async function registerApplications(core: Core, applications: DemoApplication[]): Promise<void> {
+export async function registerApplications(
+  core: Core,
+  applications: DemoApplication[],
+  gatewaySecret: string,
+): Promise<void> {
   await applyOrFail(core, {
     apis: [{ resource: API_RESOURCE, name: 'Operaciones de muestra', scopes: [API_SCOPE] }],
-    applications: applications.map(({ home, ...application }) => ({
-      ...application,
-      grantTypes: ['authorization_code', 'refresh_token'],
-      redirectUris: [`${home}/callback`],
-      postLogoutRedirectUris: [`${home}/`],
-      homeUrl: `${home}/login`,
-      apis: [API_RESOURCE],
-    })),
+    applications: [
+      { clientId: 'gateway', name: 'Pasarela de muestra', gateway: true, clientSecret: gatewaySecret },
+      ...applications.map(({ home, ...application }) => ({
+        ...application,
+        grantTypes: ['authorization_code', 'refresh_token'],
+        redirectUris: [`${home}/callback`],
+        postLogoutRedirectUris: [`${home}/`],
+        homeUrl: `${home}/login`,
+        apis: [API_RESOURCE],
+      })),
+    ],
   });
 }

@@ -19,13 +19,19 @@ function contradictions(application: Application): [path: string, broken: boolea
     ['access', interactive && access.length === 0, REQUIRED],
     [
       'grantTypes',
-      grantTypes.includes('refresh_token') && !interactive,
+      grantTypes.includes('refresh_token') && !interactive && !application.gateway,
       text('refresh_token necesita authorization_code.', 'refresh_token needs authorization_code.'),
     ],
     [
       'grantTypes',
       application.public && grantTypes.includes('client_credentials'),
       text('Un cliente público no usa client_credentials.', 'A public client cannot use client_credentials.'),
+    ],
+    ['gateway', application.public && application.gateway === true, NOT_FOR_PUBLIC],
+    [
+      'access',
+      application.gateway === true && !access.includes('terminal'),
+      text('Una pasarela necesita el acceso terminal.', 'A gateway needs terminal access.'),
     ],
     ['requirePkce', application.public && !application.requirePkce, NOT_FOR_PUBLIC],
     ['clientSecret', application.public && application.secrets.length > 0, NOT_FOR_PUBLIC],

@@ -35,6 +35,7 @@ export const applicationInput = z.strictObject({
   apis: z.array(givenApi).max(50).optional(),
   roles: distinct(z.enum(roles)).nullish(),
   segment: segmentCode.nullish(),
+  gateway: z.boolean().optional(),
   requirePkce: z.boolean().optional(),
   keycloakClaims: z.boolean().optional(),
   disabled: z.boolean().optional(),

@@ -24,15 +24,15 @@ export const editableApplication: Editable<Application> = {
   view: applicationView,
 };
 
-const blankApplication = (id: string): Application => ({
+const blankApplication = (id: string, gateway = false): Application => ({
   id,
   name: '',
   public: false,
   secrets: [],
-  grantTypes: ['authorization_code'],
+  grantTypes: gateway ? [] : ['authorization_code'],
   redirectUris: [],
   postLogoutRedirectUris: [],
-  access: ['portal'],
+  access: gateway ? ['terminal'] : ['portal'],
   apis: [],
   requirePkce: true,
   keycloakClaims: false,
@@ -53,7 +53,7 @@ export async function saveApplication(
   const { clientId, clientSecret: given, ...patch } = parseInput(applicationInput, input);
   let generated: string | undefined;
   const edited = await editRecord(core, actor, editableApplication, clientId, expected, async (current) => {
-    const next = { ...(current ?? blankApplication(clientId)), ...named(patch) };
+    const next = { ...(current ?? blankApplication(clientId, patch.gateway)), ...named(patch) };
     if (next.public) next.secrets = [];
     generated = !next.public && given === undefined && next.secrets.length === 0 ? newSecret() : undefined;
     const secret = given ?? generated;

@@ -7,6 +7,7 @@ import { saveApplication } from './applications.js';
 import { rehearseThenWrite, type Report } from './batch.js';
 import type { Edited } from './edit.js';
 import { saveEntity } from './entities.js';
+import { matchTerminal } from './match-terminal.js';
 import { matchUser } from './match-user.js';
 import { saveProfile } from './profiles.js';
 import { saveSegment } from './segments.js';
@@ -56,6 +57,9 @@ async function run(core: Core, actor: Actor, file: DirectoryFile, report: Report
   await each('profiles', async (item, path) => note('profile', path, await saveProfile(core, actor, item)));
   await each('users', async (item, path) => {
     report.notePrincipal(await matchUser(core, actor, item, (key) => report.once(key, path, 'documentNumber')));
+  });
+  await each('terminals', async (item, path) => {
+    report.notePrincipal(await matchTerminal(core, actor, item, (key) => report.once(key, path, 'code')));
   });
   await each('apis', async (item, path) => note('api', path, await saveApi(core, actor, item)));
   await each('applications', async (item, path) => {

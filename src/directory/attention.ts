@@ -10,6 +10,7 @@ import type { Query } from '../store/query.js';
 import { isClearingHouse, requireClearingHouse, scopeOf } from './authority.js';
 import { principals } from './collections.js';
 import { today } from './lookup.js';
+import { keyDay } from './session-date.js';
 
 export interface Tally<Item> {
   count: number;
@@ -33,15 +34,16 @@ async function activityOn(core: Core, day: Day) {
   return { day, signIns: await count('kind:sign_in.completed'), failures: await count('failed-sign-in') };
 }
 
-function expiringQuery(core: Core, actor: Actor, kind: Principal['kind']) {
+async function expiringQuery(core: Core, actor: Actor, kind: Principal['kind']) {
   const entity = scopeOf(actor, undefined);
-  const { expiryDays, warningDays } = core.policy[kind === 'user' ? 'portal' : 'terminal'];
-  const from = addDays(today(core), 1 - expiryDays);
+  const wayIn = kind === 'user' ? 'portal' : 'terminal';
+  const { expiryDays, warningDays } = core.policy[wayIn];
+  const from = addDays(await keyDay(core, wayIn), 1 - expiryDays);
   return { key: entity ? `${kind}:${entity}` : kind, from, to: addDays(from, warningDays) };
 }
 
-export const expiringKeys = (core: Core, actor: Actor, kind: Principal['kind'], cursor?: string) =>
-  core.store.page(principals, 'age', { ...expiringQuery(core, actor, kind), cursor, limit: 200 });
+export const expiringKeys = async (core: Core, actor: Actor, kind: Principal['kind'], cursor?: string) =>
+  core.store.page(principals, 'age', { ...(await expiringQuery(core, actor, kind)), cursor, limit: 200 });
 
 const TROUBLED = { key: 'all', descending: true };
 
@@ -59,8 +61,8 @@ export async function attentionFor(core: Core, actor: Actor): Promise<Attention>
     return { count: await core.store.count(collection, index, query), first: items };
   }
 
-  const users = await tally(principals, 'age', expiringQuery(core, actor, 'user'));
-  const terminals = await tally(principals, 'age', expiringQuery(core, actor, 'terminal'));
+  const users = await tally(principals, 'age', await expiringQuery(core, actor, 'user'));
+  const terminals = await tally(principals, 'age', await expiringQuery(core, actor, 'terminal'));
   const own = {
     locked: await tally(principals, 'search', { key: 'locked', prefix: entity }),
     expiring: { count: users.count + terminals.count, first: [...users.first, ...terminals.first] },

@@ -1,6 +1,7 @@
 import type { Actor } from '../audit/actor.js';
 import { Refusal } from '../kernel/refusal.js';
 import { text, type Text } from '../kernel/text.js';
+import { CLEARING_HOUSE } from '../rules/entity.js';
 import type { Role } from '../rules/roles.js';
 
 export const forbidden = (
@@ -14,6 +15,10 @@ export const notFound = (): Refusal =>
 export const conflict = (code: string, es: string, en: string): Refusal => new Refusal('conflict', code, text(es, en));
 
 export const isClearingHouse = (actor: Actor): boolean => actor.role === 'system_admin' || actor.type === 'system';
+
+/** A scope that reaches every entity counts only in an application of the Cámara's own. */
+export const hasHouseScope = ({ scopes, entity = CLEARING_HOUSE }: Actor, scope: string): boolean =>
+  entity === CLEARING_HOUSE && scopes?.includes(scope) === true;
 
 export const ENTITY_ADMINS: Role[] = ['member_admin', 'agent_admin'];
 

@@ -39,7 +39,7 @@ export const searchWordsOf = (principal: Principal): string[] =>
         principal.documentNumber,
         principal.email,
       )
-    : wordsOf(principal.login);
+    : wordsOf(principal.login, principal.holder?.name ?? '', principal.holder?.documentNumber ?? '');
 
 /** Users and terminals. None is ever deleted, which is why a username is never given to someone else. */
 export const principals: Collection<Principal> = {
@@ -59,6 +59,9 @@ export const principals: Collection<Principal> = {
         `role:${principal.role}`,
         `${principal.kind}:${principal.state}`,
         ...(isLocked(principal) ? ['locked'] : []),
+        ...(principal.kind === 'terminal' && principal.holder
+          ? [`held:${documentKey(principal.entity, principal.holder)}`]
+          : []),
         ...searchKeys(searchWordsOf(principal)),
         ...principal.profiles.map((name) => `profile:${name}`),
         ...(principal.kind === 'user' && principal.state === 'cancelled'

@@ -7,20 +7,27 @@ import { line, parseInput } from '../kernel/input.js';
 import { text } from '../kernel/text.js';
 import { mail } from '../mail/message.js';
 import { CLEARING_HOUSE, type Entity } from '../rules/entity.js';
-import { cancellationGrounds, wayInOf, type Principal } from '../rules/principal.js';
+import { cancellationGrounds, wayInOf, type Principal, type Terminal } from '../rules/principal.js';
 import { isAdministrator, isEntityAdministrator, type Role } from '../rules/roles.js';
+import { handedTo } from '../rules/terminal.js';
 import { conflict, forbidden, isClearingHouse, notFound, requireWithin } from './authority.js';
 import { principals } from './collections.js';
 import { editExisting, withinEntity, type Draft, type Editable, type Edited } from './edit.js';
 import { assertNotExcluded } from './entities.js';
-import { entityOf, recipientOf } from './lookup.js';
+import { entityOf, recipientOf, terminalsHeldBy } from './lookup.js';
 import { keyAssignedMessage } from './messages.js';
 
 // What users and terminals have in common: who may touch them, their state and their key.
 
 /** Everything but the key, the links and the counters. */
 export function principalView(principal: Principal) {
-  const hidden = { credential: undefined, epoch: undefined, sparedSignIn: undefined, recoveryLinks: undefined };
+  const hidden = {
+    credential: undefined,
+    epoch: undefined,
+    sparedSignIn: undefined,
+    recoveryLinks: undefined,
+    holdings: undefined,
+  };
   const { credential, createdAt, lastSignInAt } = principal;
   return {
     ...principal,
@@ -47,6 +54,7 @@ const powers = {
   profiles: ['member_admin', 'agent_admin'],
   block: ['agent_admin'],
   key: ['member_admin'],
+  wiring: [],
   role: [],
   cancel: [],
 } satisfies Record<string, Role[]>;
@@ -169,6 +177,17 @@ export async function cancel(core: Core, actor: Actor, login: string, input: unk
   const subject = await getPrincipal(core, actor, login);
   requirePower(actor, 'cancel', subject);
   const { ground, reference } = parseInput(cancellationInput, input);
+  // They know the keys of the terminals that they hold, so those go first.
+  const isLeaving = subject.kind === 'user' && subject.state !== 'cancelled';
+  for (const terminal of isLeaving ? await terminalsHeldBy(core, subject.entity, subject) : []) {
+    await editPrincipal(core, actor, terminal, undefined, (current) =>
+      cuttingOff(core, {
+        next: handedTo(current as Terminal, undefined, core.clock.now()),
+        verb: 'holder_changed',
+        reason: ground,
+      }),
+    );
+  }
   return editPrincipal(core, actor, subject, undefined, (current) => {
     if (current.state === 'cancelled') return { next: current };
     const next: Principal = { ...current, state: 'cancelled', blocks: undefined, cancellationGround: ground };

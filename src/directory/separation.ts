@@ -3,9 +3,10 @@ import { invalidField } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import { conflictAmong } from '../rules/duties.js';
 import type { Entity } from '../rules/entity.js';
-import type { Principal } from '../rules/principal.js';
+import { holderOf, type Principal } from '../rules/principal.js';
 import { profileId, type Profile } from '../rules/roles.js';
-import { principals, profiles } from './collections.js';
+import { documentKey, principals, profiles } from './collections.js';
+import { terminalsHeldBy } from './lookup.js';
 
 // Separation of duties, article 1.2.5.4.9, at each of the three places where a conflict could be made.
 
@@ -22,10 +23,19 @@ function assertCompatible(held: Profile[], entity: Entity, path: string, holder?
   );
 }
 
-/** When profiles are assigned. */
-export async function assertMayHold(core: Core, entity: Entity, names: string[]): Promise<void> {
+/** The profiles that a principal's holder has through it, their Portal user and their terminals. */
+async function profilesOfPerson(core: Core, principal: Principal): Promise<string[]> {
+  const person = holderOf(principal);
+  if (!person) return principal.profiles;
+  const user = await core.store.find(principals, 'document', documentKey(principal.entity, person));
+  const others = [...(user ? [user] : []), ...(await terminalsHeldBy(core, principal.entity, person))];
+  return [...principal.profiles, ...others.flatMap((other) => (other.id === principal.id ? [] : other.profiles))];
+}
+
+/** When profiles or a terminal are given to someone. */
+export async function assertMayHold(core: Core, entity: Entity, principal: Principal): Promise<void> {
   const held: Profile[] = [];
-  for (const name of names) {
+  for (const name of await profilesOfPerson(core, principal)) {
     const profile = await core.store.get(profiles, profileId(entity.id, name));
     if (!profile) {
       throw invalidField(
@@ -58,8 +68,9 @@ export async function assertNoHolderInConflict(
   const all = stored.map((profile) => (profile.id === edited?.id ? edited : profile));
   for (const profile of edited ? [edited] : all) {
     for await (const holder of holdersOf(core, profile)) {
+      const held = await profilesOfPerson(core, holder);
       assertCompatible(
-        all.filter(({ name }) => holder.profiles.includes(name)),
+        all.filter(({ name }) => held.includes(name)),
         entity,
         path,
         holder.login,

@@ -87,7 +87,7 @@ async function assertFits(core: Core, entity: Entity, user: User): Promise<void>
       text(`Ese documento ya es de ${other.login}.`, `That document already belongs to ${other.login}.`),
     );
   }
-  await assertMayHold(core, entity, user.profiles);
+  await assertMayHold(core, entity, user);
 }
 
 /** A record of an assigned password, stored inseparably from the new user. */

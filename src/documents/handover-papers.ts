@@ -28,6 +28,7 @@ function accessFacts(core: Core, principal: Principal): [Text, string | undefine
   return [
     [text('Código de Terminal', 'Terminal code'), principal.code],
     [text('Direcciones', 'Addresses'), principal.addresses.join(', ')],
+    [text('Puertos', 'Ports'), principal.ports.join(', ')],
   ];
 }
 

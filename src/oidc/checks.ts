@@ -2,7 +2,7 @@ import { errors, interactionPolicy, type Configuration, type KoaContextWithOIDC 
 import { accessTokenClaims } from '../access/claims.js';
 import { authorizeMachine, isNotAdmitted } from '../access/gate.js';
 import type { Core } from '../core.js';
-import { SECOND } from '../kernel/clock.js';
+import { epochSeconds, SECOND } from '../kernel/clock.js';
 import { applicationOf, decide } from './request-state.js';
 
 // Each path of the provider that leads to a token, tied to the gate.
@@ -73,9 +73,9 @@ export const extraTokenClaims =
       ...accessTokenClaims(decision.claims),
       sid: decision.signIn.id,
       grant_id: token.grantId.split('.')[1],
-      auth_time: source?.authTime,
-      acr: source?.acr,
-      amr: source?.amr,
+      auth_time: source?.authTime ?? epochSeconds(decision.signIn.authenticatedAt),
+      acr: source?.acr ?? decision.signIn.acr,
+      amr: source?.amr ?? decision.signIn.amr,
     };
   };
 

@@ -1,5 +1,5 @@
 import type { ClientMetadata } from 'oidc-provider';
-import type { Application } from '../rules/application.js';
+import { TERMINAL_GRANT, type Application } from '../rules/application.js';
 
 // The provider insists on a value. It is never compared, and no algorithm that would use it as a key is enabled.
 const SECRET_PLACEHOLDER = 'kept-as-a-digest';
@@ -15,7 +15,7 @@ export function clientMetadata(application: Application): ClientMetadata {
     ...(application.public
       ? { token_endpoint_auth_method: 'none' }
       : { token_endpoint_auth_method: 'client_secret_basic', client_secret: SECRET_PLACEHOLDER }),
-    grant_types: application.grantTypes,
+    grant_types: [...application.grantTypes, ...(application.gateway ? [TERMINAL_GRANT] : [])],
     response_types: interactive ? ['code'] : [],
     redirect_uris: application.redirectUris,
     post_logout_redirect_uris: application.postLogoutRedirectUris,

@@ -1,12 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Context } from 'koa';
 import { errors, type Interaction, type Provider } from 'oidc-provider';
+import { waysAsked } from '../access/assurance.js';
+import { segmentOf, waysInto } from '../access/gate.js';
 import { signIns } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { findApplication } from '../directory/built-in.js';
 import { epochSeconds } from '../kernel/clock.js';
 import { loadSigningKeys } from '../keys/signing-keys.js';
 import type { Application } from '../rules/application.js';
+import type { WayIn } from '../rules/policy.js';
 import { createProvider } from './provider.js';
 import { tokenKeys, type TokenKeys } from './token-keys.js';
 
@@ -15,6 +18,8 @@ export interface PendingRequest {
   uid: string;
   application: Application;
   params: Record<string, string | undefined>;
+  /** The ways in that would answer it. */
+  ways: WayIn[];
   /** A sign-in made meanwhile in another tab would answer it. */
   acceptsExistingSignIn: boolean;
   interaction: Interaction;
@@ -63,7 +68,9 @@ export class Oidc {
     const wantsFresh = [params.max_age, params.id_token_hint].some(Boolean) || params.prompt?.includes('login');
     // One that a sign-in has already failed to answer is not offered it again: that would loop.
     const acceptsExistingSignIn = !wantsFresh && interaction.lastSubmission === undefined;
-    return application && { uid, application, params, acceptsExistingSignIn, interaction };
+    if (!application) return undefined;
+    const ways = waysAsked(waysInto(application, await segmentOf(this.core, application)), params.acr_values);
+    return { uid, application, params, ways, acceptsExistingSignIn, interaction };
   }
 
   /** The sign-in that this browser's cookie names. The gate says whether it still holds. */

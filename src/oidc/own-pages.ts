@@ -31,7 +31,7 @@ export class OwnPages {
     const { address } = factsOf(ctx);
     const signInId = await this.oidc.browserSignIn(ctx);
     const application = ownApplication(this.core, this.id);
-    const decision = signInId ? await authorizeSignIn(this.core, signInId, application, address) : undefined;
+    const decision = signInId ? await authorizeSignIn(this.core, signInId, application, { address }) : undefined;
     if (!decision || decision.denial) return void this.sendToSignIn(ctx);
     await recordActivity(this.core, decision.signIn);
     const actor = { ...actorOf(decision.principal, { application: this.id }, decision.signIn.id), address };

@@ -6,6 +6,7 @@ import { tooLarge } from '../web/form.js';
 import { allowFormsToReach } from '../web/headers.js';
 import { nameRoute } from '../web/request.js';
 import { providerConfiguration } from './configuration.js';
+import { registerGatewayGrant } from './gateway-grant.js';
 import { outcomes } from './outcomes.js';
 import { applicationOf, stateOf } from './request-state.js';
 import type { TokenKeys } from './token-keys.js';
@@ -39,6 +40,7 @@ export function createProvider(core: Core, keys: TokenKeys): Provider {
   // Safe only because `receive` has rewritten the forwarding headers.
   provider.proxy = true;
   provider.silent = true;
+  registerGatewayGrant(core, provider);
 
   provider.Client.prototype.compareClientSecret = async function (this: Client, secret: string) {
     const application = Provider.ctx && (await applicationOf(core, Provider.ctx, this.clientId));

@@ -46,8 +46,9 @@ export async function decide(
   const application = await applicationOf(core, ctx, clientId);
   if (!application || signInId === undefined) return { denial: 'signed_out' };
   const key = `${signInId} ${application.id}`;
-  const address = isBrowserRoute(ctx) ? factsOf(ctx).address : undefined;
-  const decision = state.decisions.get(key) ?? authorizeSignIn(core, signInId, application, address);
+  const acrValues = ctx.oidc.params?.acr_values as string | undefined;
+  const browser = isBrowserRoute(ctx) ? { address: factsOf(ctx).address, acrValues } : undefined;
+  const decision = state.decisions.get(key) ?? authorizeSignIn(core, signInId, application, browser);
   state.decisions.set(key, decision);
   return (state.decision = await decision);
 }

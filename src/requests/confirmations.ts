@@ -3,6 +3,7 @@ import type { Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { NEEDS_CONFIRMATION } from '../directory/four-eyes.js';
 import { getPrincipal } from '../directory/principals.js';
+import { createTerminal } from '../directory/terminals.js';
 import { createUser, updateUser, userInput } from '../directory/users.js';
 import { changeStatus, planWithdrawal } from '../directory/withdrawal.js';
 import { timeOrderedId } from '../kernel/ids.js';
@@ -26,6 +27,10 @@ const changes = {
     name: text('Confirmar el rol o el correo de un administrador', 'Confirm an administrator’s role or e-mail address'),
     run: (core: Core, actor: Actor, { target, input, revision }: Change) =>
       updateUser(core, actor, target, input, revision),
+  },
+  confirm_terminal: {
+    name: text('Confirmar la terminal de un administrador', 'Confirm an administrator’s terminal'),
+    run: (core: Core, actor: Actor, { input }: Change) => createTerminal(core, actor, input),
   },
   confirm_exclusion: {
     name: text('Confirmar una exclusión', 'Confirm an exclusion'),

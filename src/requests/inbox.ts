@@ -41,12 +41,15 @@ import {
   type Request,
   type RequestKind,
 } from './request.js';
+import { installTerminals, reactivateTerminal } from './terminal-requests.js';
 
 export const fileableKinds = {
   cancel_key: cancelKey,
   key_exposed: keyExposed,
   change_data: changeData,
   replace_administrator: replaceAdministrator,
+  reactivate_terminal: reactivateTerminal,
+  install_terminals: installTerminals,
 };
 
 export type FileableKind = keyof typeof fileableKinds;
@@ -158,11 +161,9 @@ export async function approveRequest(core: Core, actor: Actor, id: string, input
     const decision = parseInput(definition.decision ?? z.strictObject({}), supplied);
     const approver = (await isSecondPair(core, actor, open)) ? { ...actor, confirms: id } : actor;
     try {
-      const keys = await definition.approve(core, approver, open, decision);
-      return {
-        request: await close(core, approver, open, 'approved', note),
-        keys: keys.filter((key) => key.initialPassword),
-      };
+      const keys = (await definition.approve(core, approver, open, decision)).filter((key) => key.initialPassword);
+      const assigned = keys.length > 0 ? keys.map(({ record }) => record.login) : undefined;
+      return { request: await close(core, approver, { ...open, assigned }, 'approved', note), keys };
     } catch (error) {
       if (!(error instanceof Refusal) || error.code !== NEEDS_CONFIRMATION || actor.type !== 'user') throw error;
     }

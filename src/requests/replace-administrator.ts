@@ -6,7 +6,7 @@ import { rehearsalOf } from '../directory/edit.js';
 import { day, email, login, person } from '../directory/fields.js';
 import { requireSecondPair } from '../directory/four-eyes.js';
 import { entityOf, today } from '../directory/lookup.js';
-import { blocking, cancel, editPrincipal, getPrincipal, type WithKey } from '../directory/principals.js';
+import { assignKey, blocking, cancel, editPrincipal, getPrincipal, type WithKey } from '../directory/principals.js';
 import { createUser, updateUser } from '../directory/users.js';
 import { line } from '../kernel/input.js';
 import { invalidField } from '../kernel/refusal.js';
@@ -15,9 +15,11 @@ import { enqueue, NEVER, type JobKind } from '../outbox/job.js';
 import { addDays, startOf } from '../rules/calendar.js';
 import { rolesOf } from '../rules/duties.js';
 import { statusOn } from '../rules/entity.js';
-import type { IdentityDocument, User } from '../rules/principal.js';
+import { holderOf, type IdentityDocument, type Principal, type User } from '../rules/principal.js';
 import { isEntityAdministrator, type Role } from '../rules/roles.js';
+import { ADMINISTRATOR_TERMINAL, terminalLogin } from '../rules/terminal.js';
 import { keyIn, liftBlockOf } from './key-requests.js';
+import { handTerminalTo } from './reassignment.js';
 import { requestKind, requests, type Request } from './request.js';
 
 const data = z.strictObject({
@@ -89,6 +91,19 @@ async function designate(core: Core, actor: Actor, { entity, data: asked, filed 
   return { newcomer, formerRole: known && known.createdAt <= since ? operatorRole : undefined };
 }
 
+/** Terminal 001 follows the office, with a new key. */
+async function handOverTerminal(core: Core, actor: Actor, administrator: Principal): Promise<WithKey[]> {
+  const terminal = await core.store.find(
+    principals,
+    'login',
+    terminalLogin(administrator.entity, ADMINISTRATOR_TERMINAL),
+  );
+  if (!terminal || terminal.state === 'cancelled' || administrator.state === 'cancelled') return [];
+  const handed = await handTerminalTo(core, actor, terminal, holderOf(administrator));
+  // With no holder on record, the outgoing administrator must still be taken to know its key.
+  return [handed.initialPassword || actor.type === 'system' ? handed : await assignKey(core, actor, terminal.login)];
+}
+
 function assertStillAhead(core: Core, { data: { until } }: Replacement): void {
   if (until && until < today(core))
     throw invalidField('until', text('No puede ser una fecha pasada.', 'It cannot be in the past.'));
@@ -119,6 +134,7 @@ export const replaceAdministrator = requestKind({
     // Checked before the newcomer is made: someone cancelled since the filing has no post to come back to.
     if (asked.until) await keyIn(core, await entityOf(core, request), replaced.login, 'replaces');
     const { newcomer, formerRole } = await designate(core, actor, request);
+    const terminal = await handOverTerminal(core, actor, newcomer.record);
     if (asked.until === undefined) {
       await cancel(core, actor, replaced.login, { ground: 'administrator_request', reference: asked.reference });
     } else {
@@ -129,7 +145,7 @@ export const replaceAdministrator = requestKind({
         return { ...away, with: [...(away.with ?? []), enqueue(core, administratorReturn, comeback, when)] };
       });
     }
-    return [newcomer];
+    return [newcomer, ...terminal];
   },
 });
 
@@ -145,4 +161,5 @@ export async function returnAdministrator(core: Core, { request, entity, replace
     else await cancel(core, system, substitute, { ground: 'administrator_request', reference: request });
   }
   await liftBlockOf(core, system, replaced, request);
+  if (!stays) await handOverTerminal(core, system, await getPrincipal(core, system, replaced));
 }

@@ -6,6 +6,7 @@ import type { WithKey } from '../directory/principals.js';
 import { sortable } from '../kernel/ids.js';
 import type { Text } from '../kernel/text.js';
 import type { Entity } from '../rules/entity.js';
+import type { Holder } from '../rules/principal.js';
 import type { Collection, Companion } from '../store/collection.js';
 
 export const requestStates = ['open', 'approved', 'rejected'] as const;
@@ -28,6 +29,9 @@ export interface Request<Data = Record<string, unknown>> {
   /** The first of two system administrators, under the four-eyes setting. */
   endorsed?: Signature;
   decided?: Signature & { note?: string };
+  /** The logins that approving it gave keys to. */
+  assigned?: string[];
+  collected?: Signature & { by: Holder & { authorization?: string } };
 }
 
 export const requests: Collection<Request> = {
@@ -50,9 +54,15 @@ export const signatureOf = (core: Core, { id, name, type }: Actor): Signature =>
   at: core.clock.now(),
 });
 
-export function requestView({ filed, endorsed, decided, ...request }: Request) {
+export function requestView({ filed, endorsed, decided, collected, ...request }: Request) {
   const signed = (signature?: Signature) => signature && { ...signature, at: new Date(signature.at).toISOString() };
-  return { ...request, filed: signed(filed), endorsed: signed(endorsed), decided: signed(decided) };
+  return {
+    ...request,
+    filed: signed(filed),
+    endorsed: signed(endorsed),
+    decided: signed(decided),
+    collected: signed(collected),
+  };
 }
 
 export function requestRecord(core: Core, actor: Actor, verb: string, request: Request): Companion {

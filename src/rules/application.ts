@@ -22,6 +22,8 @@ export interface Api {
 export const grantTypes = ['authorization_code', 'refresh_token', 'client_credentials'] as const;
 export type GrantType = (typeof grantTypes)[number];
 
+export const TERMINAL_GRANT = 'urn:crcc:params:oauth:grant-type:terminal';
+
 export const identityScopes = ['openid', 'profile', 'email', 'roles'] as const;
 
 export interface Application {
@@ -46,6 +48,8 @@ export interface Application {
   /** Left out, every role is admitted. */
   roles?: Role[];
   segment?: string;
+  /** May use the terminal grant, and is believed about the terminal's address. */
+  gateway?: boolean;
   requirePkce: boolean;
   keycloakClaims: boolean;
   disabled: boolean;

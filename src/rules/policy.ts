@@ -28,6 +28,7 @@ const keyPolicy = z.strictObject({
 export const policySchema = z.strictObject({
   portal: keyPolicy,
   terminal: keyPolicy,
+  sessionDate: z.strictObject({ maxDaysAway: count(0, 30) }),
   code: z.strictObject({
     digits: count(6, 8),
     minutes: count(1, 10),

@@ -74,7 +74,13 @@ export interface Terminal extends Common {
   kind: 'terminal';
   code: string;
   addresses: string[];
+  /** Opened for it in the Cámara's network. They are a record, and are not checked here. */
+  ports: number[];
   holder?: Holder;
+  /** Everyone who has held it, oldest first. */
+  holdings: (Holder & { from: number; to?: number })[];
+  /** The request that it was made for. */
+  installedBy?: string;
 }
 
 /** Whoever holds a key. */

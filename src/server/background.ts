@@ -2,8 +2,10 @@ import { reviewSignIns, signInReview } from '../access/revocation.js';
 import { logoutNotice } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { sendExpiryWarnings } from '../credentials/expiry-warnings.js';
+import { terminalLock } from '../credentials/lock.js';
 import { markedDay, recordDatedChange } from '../directory/dated-changes.js';
 import { mailProfileHolders, profileEdit } from '../directory/profile-notices.js';
+import { tellOfLockedTerminal } from '../directory/terminal-notices.js';
 import { MINUTE, SECOND } from '../kernel/clock.js';
 import { noticeMail, urgentMail } from '../mail/message.js';
 import type { Mailer } from '../mail/smtp.js';
@@ -40,6 +42,7 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
   outbox.handle(rosterWork, (upload) => workOnUpload(core, upload));
   outbox.handle(markedDay, (marked) => recordDatedChange(core, marked));
   outbox.handle(administratorReturn, (comeback) => returnAdministrator(core, comeback));
+  outbox.handle(terminalLock, (locked) => tellOfLockedTerminal(core, locked));
   outbox.handle(logoutNotice, (notice) => sendLogoutNotice(core, oidc.keys, notice));
 
   const chores: Chore[] = [

@@ -56,7 +56,8 @@ export async function useExistingSignIn(flow: Flow) {
   const { core, oidc, ctx, request, visitor } = flow;
   const signInId = await oidc.browserSignIn(ctx);
   if (!signInId) return { answered: false };
-  const { denial, principal } = await authorizeSignIn(core, signInId, request.application, visitor.address);
+  const browser = { address: visitor.address, acrValues: request.params.acr_values };
+  const { denial, principal } = await authorizeSignIn(core, signInId, request.application, browser);
   if (isNotAdmitted(denial) && principal) return { answered: false, notAdmitted: { denial, principal } };
   const answered = !denial && request.acceptsExistingSignIn && (await sendBack(flow, signInId));
   return { answered, denial };

@@ -6,12 +6,15 @@ import { passwordRules } from '../rules/password.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
 import { feedbackOf, takeFeedback } from '../web/flash.js';
 import { keyStamp } from '../web/key-form.js';
-import { renderMessage, renderPage, type PageData } from '../web/page.js';
+import { linkBackTo, renderMessage, renderPage, type PageData } from '../web/page.js';
+import { queryValue } from '../web/request.js';
 import type { Flow } from './flow.js';
 
 function render({ core, ctx, request }: Flow, view: string, data: PageData, status?: number): void {
   renderPage(core, ctx, `sign-in/${view}`, { ...data, application: request.application }, status);
 }
+
+const NO_ACCESS = text('No tiene acceso a esta aplicación', 'You have no access to this application');
 
 // Nothing here for a lock or a block: a browser's old cookie is no proof that its holder is the one reading.
 const reasonsToSignInAgain: Partial<Record<Denial, Text>> = {
@@ -22,10 +25,22 @@ const reasonsToSignInAgain: Partial<Record<Denial, Text>> = {
   ),
 };
 
+/** The form of the way in that was chosen, among those that the request allows. */
 export function showPasswordForm(flow: Flow, denial?: Denial): void {
   const reason = denial && reasonsToSignInAgain[denial];
   const back = new URLSearchParams({ application: flow.request.application.id });
-  render(flow, 'password', {
+  const { ways, application } = flow.request;
+  const way = ways.find((offered) => offered === queryValue(flow.ctx, 'way')) ?? ways[0];
+  if (!way) {
+    const body = text(
+      `El segmento de ${application.name} no permite su forma de ingreso.`,
+      `The segment of ${application.name} does not allow its way of signing in.`,
+    );
+    return renderMessage(flow.core, flow.ctx, { title: NO_ACCESS, body, links: [linkBackTo(undefined)] }, 403);
+  }
+  render(flow, way === 'portal' ? 'password' : 'terminal', {
+    ways,
+    way,
     title: text('Ingresar', 'Sign in'),
     feedback: takeFeedback(flow.core, flow.ctx) ?? (reason && { tone: 'warning', message: reason }),
     username: flow.request.params.login_hint,
@@ -35,7 +50,7 @@ export function showPasswordForm(flow: Flow, denial?: Denial): void {
 
 const maskEmail = (email: string) => email.replace(/^(.)[^@]*/u, '$1•••');
 
-export async function showCodeForm(flow: Flow, { attempt, principal, daysLeft }: Progress): Promise<void> {
+export async function showCodeForm(flow: Flow, { attempt, principal, daysLeft, expiresSoon }: Progress): Promise<void> {
   const { core, ctx, outbox } = flow;
   const expired = !codeIsLive(core, attempt);
   const unsent = !expired && !(await codeWasMailed(outbox, attempt));
@@ -47,9 +62,13 @@ export async function showCodeForm(flow: Flow, { attempt, principal, daysLeft }:
     policy: core.policy.code,
     expired,
     unsent,
-    daysLeft,
+    daysLeft: expiresSoon && daysLeft,
   };
   render(flow, 'code', data);
+}
+
+export function showWarning(flow: Flow, { daysLeft }: Progress): void {
+  render(flow, 'warning', { title: text('Su clave está por vencer', 'Your key is about to expire'), daysLeft });
 }
 
 const reasonsToChange: Record<Progress['keyState'], Text> = {
@@ -87,6 +106,5 @@ export function showNotAdmitted({ core, ctx, request }: Flow, denial: NotAdmitte
     { label: text('Ingresar con otro usuario', 'Sign in as someone else'), href: `${ctx.path}?other=1` },
     { label: text('Ir a mi cuenta', 'Go to my account'), href: '/account' },
   ];
-  const title = text('No tiene acceso a esta aplicación', 'You have no access to this application');
-  renderMessage(core, ctx, { title, body, links }, 403);
+  renderMessage(core, ctx, { title: NO_ACCESS, body, links }, 403);
 }

@@ -1,7 +1,8 @@
 import { Router, type RouterContext } from '@koa/router';
-import { abandonAttempt, submitNewKey, type Progress } from '../credentials/attempt.js';
+import { abandonAttempt, reviseAttempt, submitNewKey, type Progress } from '../credentials/attempt.js';
 import { resendCode, submitCode } from '../credentials/code-step.js';
 import { submitPassword } from '../credentials/password-step.js';
+import { submitTerminalKey } from '../credentials/terminal-step.js';
 import { text } from '../kernel/text.js';
 import { Turns } from '../kernel/turns.js';
 import { signInPath } from '../oidc/configuration.js';
@@ -13,15 +14,16 @@ import { isForCurrentKey, staleKeyForm } from '../web/key-form.js';
 import { suggestLocale } from '../web/locale.js';
 import { queryValue, seeOther } from '../web/request.js';
 import { currentProgress, finish, useExistingSignIn, visitorOf, type Flow, type Services } from './flow.js';
-import { showChangeForm, showCodeForm, showNotAdmitted, showPasswordForm } from './pages.js';
+import { showChangeForm, showCodeForm, showNotAdmitted, showPasswordForm, showWarning } from './pages.js';
 
 /** One address shows whichever step is due, so going back, reloading and stale tabs all land on it. */
 async function show(flow: Flow): Promise<void> {
   const progress = await currentProgress(flow);
   if (progress?.step === 'code') return showCodeForm(flow, progress);
   if (progress?.step === 'change') return showChangeForm(flow, progress);
+  if (progress?.step === 'warning') return showWarning(flow, progress);
   if (progress && (await finish(flow, progress))) return;
-  if (queryValue(flow.ctx, 'other')) return showPasswordForm(flow);
+  if (queryValue(flow.ctx, 'other') ?? queryValue(flow.ctx, 'way')) return showPasswordForm(flow);
   const { answered, notAdmitted, denial } = await useExistingSignIn(flow);
   if (notAdmitted) showNotAdmitted(flow, notAdmitted.denial, notAdmitted.principal);
   else if (!answered) showPasswordForm(flow, denial);
@@ -42,17 +44,32 @@ async function takeLaterStep({ core, outbox, visitor }: Flow, progress: Progress
     case 'change':
       if (progress.step === 'change' && !isForCurrentKey(core, form, progress.principal)) throw staleKeyForm();
       return submitNewKey(core, progress, newKeyFrom(form), visitor);
+    case 'warning':
+      return void (await reviseAttempt(core, progress, { warned: true, wantsNewKey: form.get('renew') !== '' }));
     case 'restart':
       return abandonAttempt(core, progress.attempt.id);
   }
 }
 
+const asksForKey = (form: Form) => ['password', 'terminal'].includes(form.get('step'));
+
+/** A way in that the request does not allow is ignored, without checking the key. */
+async function takeFirstStep({ core, request, visitor }: Flow, form: Form): Promise<void> {
+  const password = form.get('password');
+  if (form.get('step') === 'password' && request.ways.includes('portal')) {
+    await submitPassword(core, request.uid, { username: form.get('username'), password }, visitor);
+  } else if (form.get('step') === 'terminal' && request.ways.includes('terminal')) {
+    const key = { entity: form.get('entity'), terminal: form.get('terminal'), password };
+    await submitTerminalKey(core, request.uid, { ...key, wantsNewKey: form.get('renew') !== '' }, visitor);
+  }
+}
+
 async function submit(flow: Flow, form: Form): Promise<void> {
-  const { core, ctx, request, visitor } = flow;
-  const username = form.get('username');
-  await orBackToForm(core, ctx, { username: username.slice(0, 100) }, async () => {
-    if (form.get('step') === 'password') {
-      await submitPassword(core, request.uid, { username, password: form.get('password') }, visitor);
+  const { core, ctx } = flow;
+  const typed = ['username', 'entity', 'terminal'].map((name) => [name, form.get(name).slice(0, 100)] as const);
+  await orBackToForm(core, ctx, Object.fromEntries(typed), async () => {
+    if (asksForKey(form)) {
+      await takeFirstStep(flow, form);
     } else {
       const progress = await currentProgress(flow);
       if (progress) await takeLaterStep(flow, progress, form);
@@ -92,6 +109,6 @@ export function signInRoutes(services: Services): Router {
       const form = await readForm(core, ctx);
       const act = () => withFlow(ctx, (flow) => submit(flow, form));
       // Passwords queue in the hasher, whose queue is bounded.
-      await (form.get('step') === 'password' ? act() : submissions.take(ctx.path, act));
+      await (asksForKey(form) ? act() : submissions.take(ctx.path, act));
     });
 }

@@ -30,7 +30,8 @@ export async function exclusively<Result>(
   work: () => Promise<Result>,
 ): Promise<Result> {
   const outer = held.getStore() ?? [];
-  if (outer.some((lock) => lock.store === store && lock.name === name)) return work();
+  // A rehearsal writes nothing, and may run inside the very lock that it would wait for.
+  if (store.isRehearsal || outer.some((lock) => lock.store === store && lock.name === name)) return work();
 
   const holder = newId();
   const lease = () => ({ id: name, holder, until: clock.now() + LEASE });

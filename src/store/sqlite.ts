@@ -28,19 +28,20 @@ interface QueuedWrite {
   reject: (error: unknown) => void;
 }
 
+// A bare LIMIT parameter would make SQLite plan the statement again for each value, hence the `+ 0`.
 function prepareStatements(db: Database.Database) {
   const page = (direction: string) =>
     db.prepare<[Range], StoredRow & { sort: string }>(`
       SELECT r.id, r.version, r.body, r.expires_at AS expiresAt, e.sort
       FROM entries e CROSS JOIN records r ON r.number = e.record
       WHERE e.collection = @collection AND e.name = @index AND e.key = @key AND e.sort >= @from AND e.sort < @to
-      ORDER BY e.sort ${direction} LIMIT @limit`);
+      ORDER BY e.sort ${direction} LIMIT @limit + 0`);
   return {
     ascending: page('ASC'),
     descending: page('DESC'),
     count: db.prepare<[Range], { count: number }>(`
       SELECT count(*) AS count FROM (SELECT 1 FROM entries
-      WHERE collection = @collection AND name = @index AND key = @key AND sort >= @from AND sort < @to LIMIT @limit)`),
+      WHERE collection = @collection AND name = @index AND key = @key AND sort >= @from AND sort < @to LIMIT @limit + 0)`),
     get: db.prepare<[string, string], StoredRow>(
       'SELECT id, version, body, expires_at AS expiresAt FROM records WHERE collection = ? AND id = ?',
     ),

@@ -140,6 +140,10 @@ export class Store {
     this.#listeners.set(collection.name, listener);
   }
 
+  get isRehearsal(): boolean {
+    return this.backend instanceof RehearsalBackend;
+  }
+
   /** A store that reads through to this one and keeps its own writes in memory: a dry run. */
   rehearsal(): Store {
     return new Store(new RehearsalBackend(this.backend), this.clock);

@@ -9,8 +9,8 @@ export type Option = [value: string, label: Text | string];
 export interface Field {
   name: string;
   label: Text | string;
-  /** `checks` and `lines` give a list, and `checkbox` a boolean. Text when left out. */
-  type?: 'text' | 'email' | 'date' | 'select' | 'checks' | 'checkbox' | 'lines' | 'paragraph';
+  /** `checks`, `lines` and the one-line `list` give a list, and `checkbox` a boolean. Text when left out. */
+  type?: 'text' | 'email' | 'date' | 'select' | 'checks' | 'checkbox' | 'lines' | 'list' | 'paragraph';
   options?: Option[];
   value?: string | number | boolean | readonly string[];
   required?: boolean;
@@ -32,6 +32,7 @@ function submittedValue({ name, type }: Field, form: URLSearchParams): string | 
   const written = form.get(name) ?? '';
   if (type === 'checkbox') return written !== '';
   if (type === 'checks') return form.getAll(name);
+  if (type === 'list') return written.split(/[\s,;]+/).filter(Boolean);
   return type === 'lines' ? written.split(/\s+|,\s/).filter(Boolean) : written;
 }
 

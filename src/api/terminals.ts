@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { getPrincipal } from '../directory/principals.js';
+import { day } from '../directory/fields.js';
+import { readSessionDate, sessionDateInput, setSessionDate } from '../directory/session-date.js';
+import { terminalInput, terminalPatch, updateTerminal } from '../directory/terminals.js';
+import { parseInput } from '../kernel/input.js';
+import { collectionInput, recordCollection } from '../requests/collection-of-keys.js';
+import { makeOrPropose } from '../requests/confirmations.js';
+import { reassignmentInput, reassignTerminal } from '../requests/reassignment.js';
+import { requestView } from '../requests/request.js';
+import type { Terminal } from '../rules/principal.js';
+import { holdingsOn } from '../rules/terminal.js';
+import { principalRoutes, withKey } from './principals.js';
+import * as replies from './replies.js';
+import { doneOrAccepted, type ApiRoute } from './route.js';
+
+const holdingsQuery = z.strictObject({ on: day.optional() });
+
+const sessionDate = z.object({ date: z.iso.date(), today: z.iso.date() });
+
+const isoTime = (instant: number) => new Date(instant).toISOString();
+
+export const terminalRoutes: ApiRoute[] = [
+  ...principalRoutes('terminal', replies.terminal),
+  {
+    route: 'POST /terminals',
+    id: 'createTerminal',
+    summary: 'Create a terminal. The reply holds the assigned key, this once',
+    body: terminalInput,
+    reply: replies.terminal,
+    creates: true,
+    confirmable: true,
+    run: async ({ core, actor, body }) =>
+      doneOrAccepted(
+        await makeOrPropose(core, actor, 'confirm_terminal', {
+          target: String(body.entity).trim().toUpperCase(),
+          input: body,
+        }),
+        withKey,
+      ),
+  },
+  {
+    route: 'PATCH /terminals/:login',
+    id: 'updateTerminal',
+    summary: 'Update a terminal’s addresses, ports or profiles',
+    body: terminalPatch,
+    reply: replies.terminal,
+    conditional: true,
+    run: ({ core, actor, param, body, revision }) =>
+      updateTerminal(core, actor, param('login'), body, revision).then(withKey),
+  },
+  {
+    route: 'PUT /terminals/:login/holder',
+    id: 'reassignTerminal',
+    summary: 'Record who holds a terminal. Reassigning it voids its key',
+    body: reassignmentInput,
+    reply: replies.terminal,
+    conditional: true,
+    run: ({ core, actor, param, body, revision }) =>
+      reassignTerminal(core, actor, param('login'), body, revision).then(withKey),
+  },
+  {
+    route: 'GET /terminals/:login/holders',
+    id: 'listTerminalHolders',
+    summary: 'Who has held a terminal, ever or on one date',
+    query: holdingsQuery,
+    reply: replies.pageOf(replies.holding),
+    async run({ core, actor, param, query }) {
+      const terminal = (await getPrincipal(core, actor, param('login'), 'terminal')) as Terminal;
+      const { on } = parseInput(holdingsQuery, query);
+      const held = on ? holdingsOn(terminal, on) : terminal.holdings;
+      return {
+        items: held.map(({ from, to, ...holder }) => ({ ...holder, from: isoTime(from), to: to && isoTime(to) })),
+      };
+    },
+  },
+  {
+    route: 'POST /requests/:id/collection',
+    id: 'recordCollection',
+    summary: 'Record who collected the keys that a request assigned',
+    body: collectionInput,
+    reply: replies.request,
+    run: async ({ core, actor, param, body }) => requestView(await recordCollection(core, actor, param('id'), body)),
+  },
+  {
+    route: 'GET /session-date',
+    id: 'getSessionDate',
+    summary: 'The date that terminal keys expire against',
+    reply: sessionDate,
+    run: ({ core, actor }) => readSessionDate(core, actor),
+  },
+  {
+    route: 'PUT /session-date',
+    id: 'setSessionDate',
+    summary: 'Set the session date; also open to the session-date:write scope',
+    body: sessionDateInput,
+    reply: sessionDate,
+    run: ({ core, actor, body }) => setSessionDate(core, actor, body),
+  },
+];

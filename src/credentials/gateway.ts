@@ -1,0 +1,56 @@
+import type { Core } from '../core.js';
+import { newId } from '../kernel/ids.js';
+import { busy, Refusal } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import type { Application } from '../rules/application.js';
+import { finishAttempt, progressOf, submitNewKey, type Progress } from './attempt.js';
+import { submitTerminalKey } from './terminal-step.js';
+
+interface Connection {
+  entity: string;
+  terminal: string;
+  password: string;
+  newPassword?: string;
+  /** The terminal's, as the gateway saw it. */
+  address: string;
+}
+
+const changeIsDue = ({ keyState }: Progress) =>
+  keyState === 'assigned'
+    ? new Refusal(
+        'forbidden',
+        'key_change_required',
+        text('Debe cambiar la clave asignada.', 'The assigned key must be changed.'),
+      )
+    : new Refusal(
+        'forbidden',
+        'key_expired',
+        text('La clave venció y debe cambiarla.', 'The key has expired and must be changed.'),
+      );
+
+/** The same steps as the terminal form, taken in one call. */
+export async function connectTerminal(core: Core, gateway: Application, { newPassword, address, ...key }: Connection) {
+  const [id, visitor] = [newId(), { address, application: gateway.id }];
+  async function current(): Promise<Progress> {
+    const progress = await progressOf(core, id, gateway, visitor);
+    // The terminal was changed in the moment since its key was checked.
+    if (!progress) throw busy();
+    return progress;
+  }
+
+  await submitTerminalKey(core, id, { ...key, wantsNewKey: newPassword !== undefined }, visitor);
+  let progress = await current();
+  if (progress.step === 'change') {
+    if (newPassword === undefined) throw changeIsDue(progress);
+    await submitNewKey(core, progress, { password: newPassword }, visitor);
+    progress = await current();
+  }
+  // The warning travels in the reply, so there is no step for it.
+  const signInId = await finishAttempt(
+    core,
+    { ...progress, step: progress.step === 'warning' ? 'finish' : progress.step },
+    visitor,
+  );
+  if (!signInId) throw busy();
+  return { signInId, daysLeft: progress.daysLeft, expiresSoon: progress.expiresSoon };
+}

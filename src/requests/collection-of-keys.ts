@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import type { Actor } from '../audit/actor.js';
+import type { Core } from '../core.js';
+import { conflict, requireClearingHouse } from '../directory/authority.js';
+import { withinEntity } from '../directory/edit.js';
+import { login } from '../directory/fields.js';
+import { delegateInput, storeHandover } from '../directory/handovers.js';
+import { entityOf } from '../directory/lookup.js';
+import { getPrincipal } from '../directory/principals.js';
+import { administratorsOf } from '../directory/terminals.js';
+import { parseInput } from '../kernel/input.js';
+import { invalidField } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+import { holderOf } from '../rules/principal.js';
+import { getRequest } from './inbox.js';
+import { requestRecord, requests, signatureOf, type Request } from './request.js';
+
+export const collectionInput = z.strictObject({
+  administrator: login.optional().describe('Who came in person.'),
+  delegate: delegateInput.optional(),
+});
+
+async function collectorOf(core: Core, request: Request, input: unknown) {
+  const { administrator, delegate } = parseInput(collectionInput, input);
+  const current = await administratorsOf(core, await entityOf(core, request));
+  const present = current.find((user) => user.login === administrator);
+  const collector = delegate && !administrator ? delegate : present && !delegate && holderOf(present);
+  if (collector) return collector;
+  throw invalidField(
+    'administrator',
+    text(
+      'Indique un administrador de la entidad o un delegado autorizado, pero no ambos.',
+      'Name an administrator of the entity or an authorized delegate, but not both.',
+    ),
+  );
+}
+
+/** Articles 1.2.5.9 and 1.2.5.10: who collected the envelopes of the keys that a request assigned. */
+export async function recordCollection(core: Core, actor: Actor, id: string, input: unknown): Promise<Request> {
+  requireClearingHouse(actor);
+  return withinEntity(core, (await getRequest(core, actor, id)).entity, async () => {
+    const request = await getRequest(core, actor, id);
+    if (!request.assigned?.length || request.collected) {
+      throw conflict(
+        'nothing_to_collect',
+        'No hay claves pendientes de entrega.',
+        'No keys are waiting to be collected.',
+      );
+    }
+    const collector = await collectorOf(core, request, input);
+    for (const assigned of request.assigned) {
+      const principal = await getPrincipal(core, actor, assigned);
+      if (principal.credential && principal.state !== 'cancelled')
+        await storeHandover(core, actor, principal, collector);
+    }
+    const save = { ...request, collected: { ...signatureOf(core, actor), by: collector } };
+    await core.store.revise(requests, id, () => ({ save, with: [requestRecord(core, actor, 'collected', save)] }));
+    return save;
+  });
+}
