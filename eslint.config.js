@@ -9,10 +9,10 @@ const layers = [
   ['sign-in', 'account', 'console', 'api'],
   ['oidc'],
   ['web'],
-  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents'],
+  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents', 'evidence'],
   ['audit', 'mail', 'outbox', 'keys'],
   ['store'],
-  ['rules'],
+  ['rules', 'proof'],
   ['kernel'],
 ];
 

@@ -41,6 +41,9 @@ directory:
   memberPermissions: [operations:manage, operations:read, operations:reconcile]
   agentPermissions: [third_parties:query]
 
+audit:
+  checkpointRecipients: []
+
 limits:
   formBytes: 65536
   failedSignInsPerMinute: 60

@@ -50,7 +50,7 @@ export function openApiDocument(issuer: string, routes: ApiRoute[]): object {
       parameters: [...inPath, ...inQuery, ...(route.conditional ? [ifMatch] : [])],
       requestBody: route.body && content(route.body),
       responses: {
-        [route.creates ? 201 : 200]: { description: 'Done', ...content(route.reply) },
+        [route.creates ? 201 : 200]: { description: 'Done', ...content(route.reply, route.media) },
         ...(route.confirmable && {
           202: { description: 'Waits for a second system administrator', ...content(replies.request) },
         }),

@@ -31,12 +31,13 @@ function pointerTo(path: string): string {
     encodeURIComponent(Buffer.from(step).toString().replaceAll('~', '~0').replaceAll('/', '~1'));
   return ['#', ...(path ? path.split('.').map(escaped) : [])].join('/');
 }
+export const localeAsked = (ctx: Context) => (ctx.acceptsLanguages('en', 'es') || 'en') as Locale;
 
 /** RFC 9457, in English unless `Accept-Language` prefers Spanish. */
 export function sendProblem(core: Core, ctx: Context, error: unknown): void {
   const refusal = asRefusal(core, ctx, error);
   const { code, kind, issues, retryAfterSeconds } = refusal;
-  const locale = (ctx.acceptsLanguages('en', 'es') || 'en') as Locale;
+  const locale = localeAsked(ctx);
   ctx.status = statusByCode[code] ?? refusalStatus[kind];
   if (kind === 'unauthenticated')
     ctx.set('www-authenticate', ctx.get('authorization') ? 'Bearer error="invalid_token"' : 'Bearer');

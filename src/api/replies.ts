@@ -60,7 +60,7 @@ const functions = { name: string, function: z.enum(profileFunctions), segments: 
 export const profile = z.object({ entity: string, ...functions, revision }).meta({ id: 'Profile' });
 
 const document = { documentType: z.enum(documentTypes), documentNumber: string };
-const holder = z.object({ name: string, ...document });
+export const holder = z.object({ name: string, ...document });
 
 const principal = {
   id: string.describe('The sub claim.'),

@@ -1,15 +1,18 @@
 import type { z } from 'zod';
 import type { Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
+import type { Locale } from '../kernel/text.js';
 import type { Proposed } from '../requests/confirmations.js';
 import { requestView } from '../requests/request.js';
 import type { Page } from '../store/query.js';
+import type { FileContent } from '../web/download.js';
 
 export const API_BASE = '/api/v1';
 
 export interface Call {
   core: Core;
   actor: Actor;
+  locale: Locale;
   param: (name: string) => string;
   query: Record<string, unknown>;
   body: Record<string, unknown>;
@@ -22,6 +25,13 @@ export class Accepted {
   constructor(readonly request: object) {}
 }
 
+export class Download {
+  constructor(
+    readonly name: string,
+    readonly content: FileContent,
+  ) {}
+}
+
 /** One operation of the API. The schemas are the ones that the operation itself validates with. */
 export interface ApiRoute {
   /** Such as `GET /users/:login`. */
@@ -31,6 +41,8 @@ export interface ApiRoute {
   query?: z.ZodObject;
   body?: z.ZodType;
   reply: z.ZodType;
+  /** Set if it answers with a `Download`. */
+  media?: string;
   creates?: boolean;
   /** Needs `If-Match`, so that nobody overwrites a change that they have not seen. */
   conditional?: boolean;

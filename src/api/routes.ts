@@ -5,13 +5,15 @@ import { recordRefusedAction } from '../directory/refused-actions.js';
 import { Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import { authenticateApiCall } from '../oidc/api-caller.js';
+import { sendFile } from '../web/download.js';
 import { readBody } from '../web/form.js';
+import { auditRoutes } from './audit.js';
 import { entityRoutes } from './entities.js';
 import { openApiDocument } from './openapi.js';
 import { userRoutes } from './principals.js';
-import { sendProblem } from './problem.js';
+import { localeAsked, sendProblem } from './problem.js';
 import { requestRoutes } from './requests.js';
-import { Accepted, API_BASE, splitRoute, type ApiRoute } from './route.js';
+import { Accepted, API_BASE, Download, splitRoute, type ApiRoute } from './route.js';
 import { terminalRoutes } from './terminals.js';
 import { thirdPartyRoutes } from './third-parties.js';
 
@@ -21,6 +23,7 @@ export const apiRouteTable: ApiRoute[] = [
   ...terminalRoutes,
   ...thirdPartyRoutes,
   ...requestRoutes,
+  ...auditRoutes,
 ];
 
 const JSON_BYTES = 1024 * 1024;
@@ -60,11 +63,23 @@ function revisionOf(ctx: RouterContext, { conditional }: ApiRoute): number | und
 async function answer(core: Core, ctx: RouterContext, route: ApiRoute): Promise<void> {
   const actor = await authenticateApiCall(core, ctx);
   const body = ctx.method === 'GET' || ctx.method === 'HEAD' ? {} : await readJson(ctx);
-  const call = { core, actor, body, query: { ...ctx.query }, param: (name: string) => ctx.params[name] ?? '' };
+  const call = {
+    core,
+    actor,
+    body,
+    locale: localeAsked(ctx),
+    query: { ...ctx.query },
+    param: (name: string) => ctx.params[name] ?? '',
+  };
   const result = await route.run({ ...call, revision: revisionOf(ctx, route) }).catch(async (error: unknown) => {
     await recordRefusedAction(core, actor, route.route, error);
     throw error;
   });
+  if (result instanceof Download) {
+    sendFile(ctx, result.name, result.content);
+    ctx.type = route.media ?? '';
+    return;
+  }
   ctx.status = result instanceof Accepted ? 202 : route.creates ? 201 : 200;
   ctx.body = result instanceof Accepted ? result.request : result;
   if ('revision' in result) ctx.set('etag', `"${String(result.revision)}"`);

@@ -1,8 +1,9 @@
 import type { Core } from '../core.js';
 import { timeOrderedId } from '../kernel/ids.js';
 import type { Principal } from '../rules/principal.js';
-import { newRow, type Collection, type Companion } from '../store/collection.js';
+import { newRow, type Companion } from '../store/collection.js';
 import type { Actor } from './actor.js';
+import { auditRecords, pendingMac } from './trail.js';
 
 /** What happened. It never holds a password, code, link or token. */
 export interface Happening {
@@ -29,29 +30,13 @@ export interface AuditEvent extends Happening {
   signIn?: string;
 }
 
-export interface AuditRecord {
-  id: string;
-  event: AuditEvent;
-}
-
-const isFailedSignIn = ({ kind, outcome }: AuditEvent) => outcome === 'failure' && kind.startsWith('sign_in.');
-
-export const auditRecords: Collection<AuditRecord> = {
-  name: 'audit',
-  indexes: {
-    search: {
-      keys: ({ event }) => ['all', `kind:${event.kind}`, ...(isFailedSignIn(event) ? ['failed-sign-in'] : [])],
-    },
-  },
-};
-
 /** The record of a happening, to be stored as a companion of the change that it describes. */
 export function audit(core: Core, { address, application, signIn, ...actor }: Actor, happening: Happening): Companion {
   const now = core.clock.now();
   const id = timeOrderedId(now);
   const time = new Date(now).toISOString();
   const event: AuditEvent = { id, time, outcome: 'success', actor, address, application, signIn, ...happening };
-  return newRow(auditRecords, { id, event });
+  return newRow(auditRecords, { id, event, mac: pendingMac(core, event) });
 }
 
 export const about = (principal: Principal): Pick<Happening, 'entity' | 'subject'> => ({

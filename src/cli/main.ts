@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Argument, Command, CommanderError } from 'commander';
 import { packagePath } from '../kernel/package-root.js';
 import { BadSetting, Refusal } from '../kernel/refusal.js';
+import { Tampered } from '../proof/log-check.js';
 import type { RosterKind } from '../roster/kinds.js';
 import { CommandFailure, describeIssues, inform } from './output.js';
 
@@ -74,6 +75,33 @@ program
     (await import('./export.js')).exportFile(kind, file, options),
   );
 
+const audit = program.command('audit').description('export and verify the audit trail');
+const each = (value: string, earlier: string[] = []) => [...earlier, value];
+
+audit
+  .command('export')
+  .description('write the trail as JSON Lines, with what is needed to verify it')
+  .option('--entity <code>', 'only this entity, with inclusion proofs')
+  .option('--checkpoint <file>', 'with --entity, also prove that the log extends this checkpoint', each)
+  .action(async (options: object) => (await import('./audit.js')).exportTrail(options));
+
+audit
+  .command('public-key')
+  .description('print the public keys of the trail, as a JWK Set')
+  .action(async () => (await import('./audit.js')).printPublicKey());
+
+audit
+  .command('verify [file]')
+  .description('check the live trail, or an export with no database at hand')
+  .option('--key <jwks>', 'the public keys; needed with a file')
+  .option('--checkpoint <file>', 'a checkpoint that the log must extend; may be repeated', each)
+  .action(async (file: string | undefined, options: { key?: string; checkpoint?: string[] }, command: Command) => {
+    if (file && options.key)
+      return (await import('./audit-offline.js')).verifyFile(file, options.key, options.checkpoint);
+    if (file ?? options.key) command.error('error: a file and --key go together');
+    return (await import('./audit.js')).verifyTrail(options);
+  });
+
 try {
   await program.parseAsync();
 } catch (error) {
@@ -82,6 +110,7 @@ try {
   } else {
     const expected = error instanceof CommandFailure || error instanceof BadSetting || error instanceof Refusal;
     if (error instanceof Refusal && error.issues.length > 0) inform(describeIssues(error.issues));
+    else if (error instanceof Tampered) inform(`FAILED: ${error.message}`);
     else inform(expected ? error.message : String((error as Error).stack));
     process.exitCode = EXIT_REFUSED;
   }

@@ -35,6 +35,7 @@ function navigation({ actor, ctx }: Visit) {
     ['/third-parties', text('Terceros', 'Third parties')],
     ['/requests', text('Solicitudes', 'Requests')],
     ['/handovers', text('Entregas', 'Handovers')],
+    ['/audit', text('Auditoría', 'Audit')],
     ['/segments', text('Segmentos', 'Segments'), isClearingHouse(actor)],
   ];
   // The form for a new user lies under its entity's path.

@@ -6,6 +6,7 @@ import { text } from '../kernel/text.js';
 import type { Oidc } from '../oidc/oidc.js';
 import { OwnPages } from '../oidc/own-pages.js';
 import { feedbackOf } from '../web/flash.js';
+import { auditRoutes } from './audit.js';
 import { collectionRoutes } from './collection-of-keys.js';
 import { renderConsole, type ConsoleRoute, type Visit } from './console.js';
 import { entityPages } from './entities.js';
@@ -14,6 +15,7 @@ import { handoverRoutes } from './handovers.js';
 import { homeRoutes } from './home.js';
 import { principalActions } from './principal-actions.js';
 import { profileRoutes } from './profiles.js';
+import { reportRoutes } from './reports.js';
 import { requestRoutes } from './requests.js';
 import { rosterRoutes } from './roster.js';
 import { segmentRoutes } from './segments.js';
@@ -36,6 +38,8 @@ export const consoleRouteTable: ConsoleRoute[] = [
   ...thirdPartyRoutes,
   ...requestRoutes,
   ...handoverRoutes,
+  ...auditRoutes,
+  ...reportRoutes,
   ...rosterRoutes,
 ];
 

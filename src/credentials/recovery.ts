@@ -119,7 +119,11 @@ export async function openRecovery(
 
 /** Uses the link up only if the new password is accepted. Signs nobody in. Resolves to the application it began in. */
 export async function completeRecovery(core: Core, token: string, key: NewKey, visitor: Visitor) {
-  const { application, ...verified } = await openRecovery(core, token, visitor);
+  const { application, ...verified } = await openRecovery(core, token, visitor).catch(async (error: unknown) => {
+    if (error instanceof Refusal)
+      await core.store.add(audit(core, anonymous(visitor), failure('recovery.refused', error.code)));
+    throw error;
+  });
   const replaced = await replaceKey(core, verified, key, {
     reason: 'recovery',
     origin: { ...visitor, application },

@@ -1,5 +1,6 @@
 import type { Actor } from '../audit/actor.js';
-import { auditRecords } from '../audit/record.js';
+import { sealPending } from '../audit/sealer.js';
+import { auditRecords } from '../audit/trail.js';
 import type { Core } from '../core.js';
 import { sortable } from '../kernel/ids.js';
 import { jobs, type Job } from '../outbox/job.js';
@@ -68,6 +69,10 @@ export async function attentionFor(core: Core, actor: Actor): Promise<Attention>
     expiring: { count: users.count + terminals.count, first: [...users.first, ...terminals.first] },
   };
   if (!isClearingHouse(actor)) return own;
+  // Only sealed records are counted. A log that cannot be sealed must not take the home page down with it.
+  await sealPending(core).catch((error: unknown) =>
+    core.log.error({ err: error }, 'the audit log could not be sealed'),
+  );
   const days = Array.from({ length: CHART_DAYS }, (_, position) => addDays(day, position + 1 - CHART_DAYS));
   return {
     ...own,

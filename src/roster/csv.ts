@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { CsvError, parse, type Options } from 'csv-parse';
 import { parse as parseAtOnce } from 'csv-parse/sync';
@@ -64,8 +65,9 @@ export async function readCsv(bytes: Buffer, headerScore: (cells: string[]) => n
 const quoted = (cell: string) => (/[";,\r\n\t]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
 
 /** Excel in Colombia splits on semicolons, and reads UTF-8 only after a byte-order mark. */
-export async function writeCsv(rows: AsyncIterable<string[]> | Iterable<string[]>): Promise<Buffer> {
-  const lines: string[] = [];
-  for await (const cells of rows) lines.push(`${cells.map((cell) => quoted(guard(cell))).join(';')}\r\n`);
-  return Buffer.from(`\ufeff${lines.join('')}`);
+export async function* csvLines(rows: AsyncIterable<string[]> | Iterable<string[]>): AsyncGenerator<string> {
+  yield '\ufeff';
+  for await (const cells of rows) yield `${cells.map((cell) => quoted(guard(cell))).join(';')}\r\n`;
 }
+
+export const writeCsv = (rows: AsyncIterable<string[]> | Iterable<string[]>): Promise<Buffer> => buffer(csvLines(rows));

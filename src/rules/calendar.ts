@@ -39,3 +39,17 @@ export function parseDay(written: string): Day | undefined {
   const candidate = `${year.padStart(4, '20')}-${month.padStart(2, '0')}-${day.padStart(2, '0')}`;
   return isDay(candidate) ? candidate : undefined;
 }
+
+/** `YYYY-MM-DD HH:MM:SS` in Bogotá, which spreadsheets read as a time. */
+export const bogotaTime = (instant: number): string =>
+  new Date(instant + BOGOTA_OFFSET).toISOString().slice(0, 19).replace('T', ' ');
+
+/** A day and a time, in Bogotá unless it has an offset. A time given to the minute or second means the end of it. */
+export function parseInstant(written: string): number | undefined {
+  const pattern = /^(\S+?),?[T ]+(\d\d?):(\d\d)(?::(\d\d)(\.\d+)?)?(Z|[+-]\d\d:\d\d)?$/;
+  const [, date = '', hour = '', minute, second = '59', fraction = '.999', offset = '-05:00'] =
+    pattern.exec(written.trim()) ?? [];
+  const day = parseDay(date);
+  const instant = Date.parse(`${day}T${hour.padStart(2, '0')}:${minute}:${second}${fraction}${offset}`);
+  return day && instant >= 0 ? instant : undefined;
+}

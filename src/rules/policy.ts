@@ -44,6 +44,7 @@ export const policySchema = z.strictObject({
     memberPermissions: z.array(z.string()),
     agentPermissions: z.array(z.string()),
   }),
+  audit: z.strictObject({ checkpointRecipients: z.array(z.email()) }),
   limits: z.strictObject({
     formBytes: count(4096, 10_485_760),
     failedSignInsPerMinute: count(1, 10_000),

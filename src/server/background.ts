@@ -1,5 +1,8 @@
 import { reviewSignIns, signInReview } from '../access/revocation.js';
 import { logoutNotice } from '../access/sign-ins.js';
+import { logSealedEvents } from '../audit/feed.js';
+import { sealPending } from '../audit/sealer.js';
+import { CheckpointFolder, mailCheckpoint } from '../audit/witnesses.js';
 import type { Core } from '../core.js';
 import { sendExpiryWarnings } from '../credentials/expiry-warnings.js';
 import { terminalLock } from '../credentials/lock.js';
@@ -34,7 +37,7 @@ export interface Background {
 }
 
 /** The outbox's handlers and the periodic chores. Each is safe to run in several processes at once. */
-export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer): Background {
+export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer, checkpointDir: string): Background {
   outbox.handle(urgentMail, (mail) => mailer.send(mail));
   outbox.handle(noticeMail, (mail) => mailer.send(mail));
   outbox.handle(signInReview, (review) => reviewSignIns(core, review));
@@ -45,10 +48,20 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
   outbox.handle(terminalLock, (locked) => tellOfLockedTerminal(core, locked));
   outbox.handle(logoutNotice, (notice) => sendLogoutNotice(core, oidc.keys, notice));
 
+  const folder = new CheckpointFolder(core, checkpointDir);
+  const seal = async () => {
+    const head = await sealPending(core);
+    await logSealedEvents(core, head.size);
+    return head;
+  };
+  const sealing = { name: 'sealing', every: 2 * SECOND, run: () => folder.keep(seal) };
+
   const chores: Chore[] = [
     { name: 'outbox', every: SECOND, run: () => outbox.poll() },
     { name: 'sweep', every: 30 * SECOND, run: () => sweep(core) },
     { name: 'expiry warnings', every: MINUTE, run: () => sendExpiryWarnings(core) },
+    { name: 'checkpoint mail', every: MINUTE, run: () => mailCheckpoint(core, seal) },
+    sealing,
   ];
 
   const running = new Map<Chore, Promise<unknown>>();
@@ -76,6 +89,7 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
       for (const timer of timers) clearInterval(timer);
       await Promise.all(running.values());
       await outbox.stop();
+      await runAlone(sealing);
     },
   };
 }

@@ -24,7 +24,7 @@ export async function startServer(settings: Settings, parts: Parts = {}): Promis
     const services = { core, oidc: await Oidc.start(core), outbox: new Outbox(core) };
     const app = createApp(services, settings.trustedProxies);
     const mailer = smtpMailer(settings.smtp);
-    const background = startBackground(services, mailer);
+    const background = startBackground(services, mailer, settings.checkpointDir);
     // A substitute whose time ran out while the server was down must not get in first.
     await services.outbox.drainLane(administratorReturn);
     const listener = await listen(app, settings.host, settings.port, 'CRCC_PORT').catch(async (error: unknown) => {

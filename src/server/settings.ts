@@ -15,6 +15,7 @@ export interface Settings {
   host: string;
   port: number;
   dataDir: string;
+  checkpointDir: string;
   databaseUrl: string;
   masterKey: { value?: string; file?: string };
   /** Only `serve` needs it: other commands leave their mail in the outbox. */
@@ -100,6 +101,7 @@ export function readSettings(environment: Environment): Settings {
     host: env.CRCC_HOST ?? '127.0.0.1',
     port,
     dataDir,
+    checkpointDir: resolve(env.CRCC_CHECKPOINT_DIR ?? join(dataDir, 'checkpoints')),
     databaseUrl: readDatabaseUrl(env.CRCC_DATABASE_URL, dataDir),
     masterKey: { value: env.CRCC_MASTER_KEY, file: env.CRCC_MASTER_KEY_FILE },
     smtp: readSmtp(env),

@@ -51,6 +51,8 @@ export interface Backend {
   page(range: Range): Promise<(StoredRow & { sort: string })[]>;
   /** How many rows `page` would give, read from the index alone. */
   count(range: Range): Promise<number>;
+  /** Whole rows of a collection in the order of their ids, whatever its indexes say. */
+  rows(collection: string, afterId: string, limit: number): Promise<Row[]>;
   /** Finishes writes that a crash interrupted and deletes up to `limit` expired rows. Returns how many it deleted. */
   sweep(now: number, limit: number): Promise<number>;
   close(): Promise<void>;

@@ -14,3 +14,8 @@ export const diffEntries = (before: Row['entries'], after: Row['entries']) => ({
   removed: linesMissingFrom(after, before),
   added: linesMissingFrom(before, after),
 });
+
+export const withParsedEntries = (row: Omit<Row, 'entries'> & { entries: string }): Row => ({
+  ...row,
+  entries: JSON.parse(row.entries) as Row['entries'],
+});

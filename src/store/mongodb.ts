@@ -53,6 +53,13 @@ const toStored = ({ _id, version, body = '', expiresAt }: Document): StoredRow =
   expiresAt: expiresAt ?? null,
 });
 
+function toRow(collection: string, document: Document): Row {
+  const entries = Object.entries(document.keys).map(
+    ([index, keys]) => [index, { keys, sort: document.sorts[index] ?? '' }] as const,
+  );
+  return { collection, ...toStored(document), entries: Object.fromEntries(entries) };
+}
+
 /** Relies on single-document atomicity alone, so it needs no transactions. */
 export class MongoBackend implements Backend {
   readonly #indexes = new Map<string, Promise<unknown>>();
@@ -127,6 +134,11 @@ export class MongoBackend implements Backend {
 
   count(range: Range): Promise<number> {
     return this.#collection(range.collection).countDocuments(filterOf(range), { limit: range.limit });
+  }
+
+  async rows(collection: string, afterId: string, limit: number): Promise<Row[]> {
+    const found = this.#collection(collection).find({ _id: { $gt: afterId }, version: { $ne: TOMBSTONE } });
+    return (await found.sort({ _id: 1 }).limit(limit).toArray()).map((document) => toRow(collection, document));
   }
 
   async sweep(now: number, limit: number): Promise<number> {

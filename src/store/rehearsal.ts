@@ -56,6 +56,8 @@ export class RehearsalBackend implements Backend {
 
   count = async (range: Range): Promise<number> => (await this.page(range)).length;
 
+  rows = (): Promise<Row[]> => Promise.reject(new Error('a rehearsal is read through its indexes only'));
+
   sweep = (): Promise<number> => Promise.resolve(0);
 
   close = (): Promise<void> => Promise.resolve();

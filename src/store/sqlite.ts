@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
 import { DuplicateKey, type Backend, type Range, type Row, type StoredRow } from './backend.js';
-import { diffEntries } from './entry-diff.js';
+import { diffEntries, withParsedEntries } from './entry-diff.js';
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS records (
@@ -45,6 +45,9 @@ function prepareStatements(db: Database.Database) {
     get: db.prepare<[string, string], StoredRow>(
       'SELECT id, version, body, expires_at AS expiresAt FROM records WHERE collection = ? AND id = ?',
     ),
+    rows: db.prepare<[string, string, number], Omit<Row, 'entries'> & { entries: string }>(`
+      SELECT collection, id, version, body, expires_at AS expiresAt, entries FROM records
+      WHERE collection = ? AND id > ? ORDER BY id LIMIT ? + 0`),
     locate: db.prepare<[string, string, number], Located>(
       'SELECT number, collection, entries FROM records WHERE collection = ? AND id = ? AND version = ?',
     ),
@@ -93,6 +96,10 @@ export class SqliteBackend implements Backend {
 
   count(range: Range): Promise<number> {
     return new Promise((resolve) => resolve(this.#sql.count.get(range)?.count ?? 0));
+  }
+
+  rows(collection: string, afterId: string, limit: number): Promise<Row[]> {
+    return new Promise((resolve) => resolve(this.#sql.rows.all(collection, afterId, limit).map(withParsedEntries)));
   }
 
   insert(row: Row, companions: Row[]): Promise<void> {

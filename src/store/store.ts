@@ -128,6 +128,14 @@ export class Store {
     } while (cursor);
   }
 
+  /** Every row of a collection as it is stored, expired or not. */
+  async *rowsOf(collection: string): AsyncGenerator<Row> {
+    for (let rows = await this.backend.rows(collection, '', SCAN_PAGE); rows.length > 0;) {
+      yield* rows;
+      rows = await this.backend.rows(collection, rows.at(-1)?.id ?? '', SCAN_PAGE);
+    }
+  }
+
   /** For queries known to be short. */
   async list<Doc extends Identified>(collection: Collection<Doc>, index: string, query: Query): Promise<Doc[]> {
     const docs: Doc[] = [];

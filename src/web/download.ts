@@ -1,8 +1,10 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { Context } from 'koa';
 
-/** The type follows the name's ending. */
-export function sendFile(ctx: Context, name: string, content: Buffer | string | Readable): void {
+export type FileContent = Buffer | string | AsyncIterable<string>;
+
+/** The type follows the name's ending. A stream that fails breaks the connection, so a part never passes for the whole. */
+export function sendFile(ctx: Context, name: string, content: FileContent): void {
   ctx.attachment(name);
-  ctx.body = content;
+  ctx.body = typeof content === 'string' || Buffer.isBuffer(content) ? content : Readable.from(content);
 }

@@ -2,7 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { commandActor } from '../../dist/audit/actor.js';
-import { auditRecords } from '../../dist/audit/record.js';
+import { sealPending } from '../../dist/audit/sealer.js';
+import { auditRecords } from '../../dist/audit/trail.js';
 import { applyDirectory } from '../../dist/directory/apply.js';
 import { principals } from '../../dist/directory/collections.js';
 import { loadArgon2 } from '../../dist/keys/argon2.js';
@@ -155,6 +156,7 @@ class World {
 
   /** The audit trail, oldest first, or its events about one login. */
   async events(login) {
+    await sealPending(this.core);
     const events = (await this.core.store.list(auditRecords, 'search', { key: 'all' })).map(({ event }) => event);
     return events.filter(({ subject }) => login === undefined || subject?.name === login);
   }

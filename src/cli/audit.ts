@@ -1,0 +1,59 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { exportAll, exportEntity } from '../audit/export.js';
+import { logKeyOf } from '../audit/log-key.js';
+import { sealPending } from '../audit/sealer.js';
+import { checkedRecords, verifyLive } from '../audit/verify-live.js';
+import { readWitnesses } from '../audit/witnesses.js';
+import { entityNamed } from '../directory/entities.js';
+import { recordReading } from '../evidence/search.js';
+import { readSettings } from '../server/settings.js';
+import { readGivenCheckpoints } from './audit-offline.js';
+import { inform, print } from './output.js';
+import { withCore } from './with-core.js';
+
+interface Options {
+  entity?: string;
+  checkpoint?: string[];
+}
+
+export const exportTrail = ({ entity: asked, checkpoint }: Options) =>
+  withCore('audit export', async (core, actor) => {
+    const entity = asked === undefined ? undefined : (await entityNamed(core, asked.toUpperCase(), '--entity')).id;
+    const earlier = readGivenCheckpoints((await logKeyOf(core)).statements, checkpoint);
+    await recordReading(core, actor, 'audit.exported', entity, { format: 'jsonl' });
+    const head = await sealPending(core);
+    const lines = entity
+      ? exportEntity(core, head, entity, checkedRecords(core, head.size), earlier)
+      : exportAll(core, head);
+    await pipeline(Readable.from(lines), process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
+      // The reader has seen enough, as `head` does.
+      if (error.code !== 'EPIPE') throw error;
+    });
+  });
+
+export const printPublicKey = () =>
+  withCore('audit public-key', async (core) => print(JSON.stringify((await logKeyOf(core)).publicKeys, null, 2)));
+
+export async function verifyTrail({ checkpoint }: Options): Promise<void> {
+  const settings = readSettings(process.env);
+  await withCore(
+    'audit verify',
+    async (core) => {
+      const { statements } = await logKeyOf(core);
+      // Read before the log, which only grows.
+      const witnesses = [
+        ...(await readWitnesses(statements, settings.checkpointDir)),
+        ...readGivenCheckpoints(statements, checkpoint),
+      ];
+      const { size, root } = await sealPending(core);
+      await verifyLive(core, size, witnesses);
+      print(
+        `OK: ${size} records, root ${root}; the log extends ${witnesses.length} checkpoint(s) kept outside the database`,
+      );
+      if (witnesses.length === 0)
+        inform('With no outside checkpoint, a tail cut together with its checkpoints would not show.');
+    },
+    settings,
+  );
+}

@@ -1,0 +1,205 @@
+import { exportSelection } from '../audit/export.js';
+import { logKeyOf } from '../audit/log-key.js';
+import { sealPending } from '../audit/sealer.js';
+import type { SealedRecord } from '../audit/trail.js';
+import type { Core } from '../core.js';
+import type { Handover } from '../directory/handovers.js';
+import { Pdf } from '../documents/pdf.js';
+import { text, type Locale, type Text } from '../kernel/text.js';
+import { formatDay, formatInstant } from '../rules/calendar.js';
+import { describeHolder } from '../rules/principal.js';
+import { roleNames, type Role } from '../rules/roles.js';
+import type { Attribution } from './who-did-this.js';
+import type { AccessReport } from './who-had-access.js';
+
+type Words = Text | string;
+
+/** A report's wording, which the screen and the PDF share. */
+export interface ReportLayout {
+  title: Text;
+  parts: {
+    title: Text;
+    facts?: [Words, Words | undefined][];
+    table?: { columns: Text[]; widths: number[]; rows: Words[][]; empty: Text };
+  }[];
+  entity?: string;
+  records: SealedRecord[];
+}
+
+export const reportTitles = {
+  who: text('¿Quién hizo esto?', 'Who did this?'),
+  access: text('¿Quién tenía acceso en esta fecha?', 'Who had access on this date?'),
+};
+
+const both = (write: (locale: Locale) => string) => text(write('es'), write('en'));
+const when = (instant: number) => both((locale) => formatInstant(instant, locale));
+const WHEN = text('Fecha y hora (Bogotá)', 'Time (Bogotá)');
+
+const listPermissions = (permissions: Record<string, string[]>) =>
+  Object.entries(permissions)
+    .map(([segment, held]) => `${segment}: ${held.join(', ') || '—'}`)
+    .join('\n') || '—';
+
+function describeHandover(handover: Handover | undefined): Text {
+  if (!handover) return text('Sin constancia', 'Not recorded');
+  const { givenBy, receivedBy, at } = handover;
+  const to = `${describeHolder(receivedBy)}${receivedBy.authorization ? ` (${receivedBy.authorization})` : ''}`;
+  return text(`${when(at).es}: de ${givenBy} a ${to}`, `${when(at).en}: from ${givenBy} to ${to}`);
+}
+
+const methodNames: Record<string, Text> = {
+  pwd: text('clave', 'key'),
+  otp: text('código de un solo uso', 'one-time code'),
+  pop: text('llave de acceso', 'passkey'),
+};
+
+function describeMethod({ acr, amr }: Attribution['signIns'][number]): Text {
+  const way = acr.endsWith(':terminal') ? 'Terminal' : 'Portal';
+  return both(
+    (locale) => `${way}: ${amr.flatMap((method) => methodNames[method]?.[locale] ?? []).join(' + ')} (${acr})`,
+  );
+}
+
+function describeGrant({ what, name }: Attribution['grants'][number]): Text {
+  if (what === 'role') return both((locale) => `${text('Rol', 'Role')[locale]}: ${roleNames[name as Role][locale]}`);
+  return what === 'profile'
+    ? text(`Perfil «${name}»`, `Profile “${name}”`)
+    : text(`Contenido del perfil «${name}»`, `Content of the profile “${name}”`);
+}
+
+export function attributionLayout(found: Attribution): ReportLayout {
+  const { token, entity, role, barred } = found;
+  const tokenFacts: [Words, Words | undefined][] = [
+    [text('Identificador', 'Id'), token?.id],
+    [text('Aplicación', 'Application'), token && `${token.application} (${token.grantType})`],
+    [text('Pedido desde', 'Requested from'), token?.address],
+    [text('API y alcances', 'API and scopes'), [token?.audience, token?.scope].filter(Boolean).join(' · ')],
+  ];
+  return {
+    title: reportTitles.who,
+    entity: entity?.code,
+    records: found.records,
+    parts: [
+      {
+        title: text('Atribución', 'Attribution'),
+        facts: [
+          [WHEN, when(found.at)],
+          [text('Código', 'Code'), found.code],
+          [
+            text('Titular', 'Holder'),
+            describeHolder(found.holder) ??
+              (role
+                ? text('Sin titular registrado', 'No holder recorded')
+                : text('Una aplicación, en nombre propio', 'An application, for itself')),
+          ],
+          [text('Entidad', 'Entity'), entity && `${entity.code} · ${entity.name}`],
+          [text('Rol', 'Role'), role && roleNames[role]],
+          [
+            text('Permisos en ese momento', 'Permissions held then'),
+            barred ? text(`Ninguno (${barred})`, `None (${barred})`) : listPermissions(found.permissions),
+          ],
+          [text('Entrega de la clave', 'Handover of the key'), role && describeHandover(found.handover)],
+        ],
+      },
+      ...(token ? [{ title: text('Token', 'Token'), facts: tokenFacts }] : []),
+      {
+        title: token
+          ? text('Cómo ingresó', 'How they signed in')
+          : text('Ingresos que podían estar abiertos', 'Sign-ins that may have been open'),
+        table: {
+          columns: [WHEN, text('Método', 'Method'), text('Desde', 'From'), text('Aplicación', 'Application')],
+          widths: [0.25, 0.37, 0.2, 0.18],
+          rows: found.signIns.map((signIn) => [
+            when(signIn.at),
+            describeMethod(signIn),
+            signIn.address ?? '—',
+            signIn.application ?? '—',
+          ]),
+          empty: text('Ningún ingreso.', 'No sign-in.'),
+        },
+      },
+      {
+        title: text('Quién otorgó los permisos', 'Who granted the permissions'),
+        table: {
+          columns: [text('Qué', 'What'), text('Quién', 'Who'), WHEN],
+          widths: [0.45, 0.3, 0.25],
+          rows: found.grants.map((grant) => [describeGrant(grant), grant.by, when(grant.at)]),
+          empty: text('No aplica.', 'It does not apply.'),
+        },
+      },
+    ],
+  };
+}
+
+export const accessLayout = ({ entity, on, access, records }: AccessReport): ReportLayout => ({
+  title: reportTitles.access,
+  entity: entity.code,
+  records,
+  parts: [
+    {
+      title: text('Consulta', 'Question'),
+      facts: [
+        [text('Entidad', 'Entity'), `${entity.code} · ${entity.name}`],
+        [text('Día (Bogotá)', 'Day (Bogotá)'), both((locale) => formatDay(on, locale))],
+        [text('Accesos', 'Accesses'), String(access.length)],
+      ],
+    },
+    {
+      title: text('Con acceso en algún momento del día', 'With access at some moment of the day'),
+      table: {
+        columns: [
+          text('Código', 'Code'),
+          text('Titular', 'Holder'),
+          text('Rol y perfiles', 'Role and profiles'),
+          text('Permisos', 'Permissions'),
+          text('Entrega', 'Handover'),
+        ],
+        widths: [0.17, 0.2, 0.18, 0.25, 0.2],
+        rows: access.map(({ code, holder, roles, profiles, permissions, handover }) => [
+          code,
+          describeHolder(holder) ?? '—',
+          both((locale) => [...roles.map((role) => roleNames[role][locale]), ...profiles].join('\n')),
+          listPermissions(permissions),
+          describeHandover(handover),
+        ]),
+        empty: text('Nadie.', 'Nobody.'),
+      },
+    },
+  ],
+});
+
+/** The report, with the records that it rests on attached as a signed export. */
+export async function reportPdf(
+  core: Core,
+  { title, parts, entity, records }: ReportLayout,
+  locale: Locale,
+): Promise<Buffer> {
+  const head = await sealPending(core);
+  let evidence = '';
+  for await (const line of exportSelection(core, head, entity, records)) evidence += line;
+
+  const pdf = (await Pdf.create(title, locale)).page(title);
+  for (const { title: heading, facts, table } of parts) {
+    pdf.heading(heading);
+    if (facts) pdf.facts(facts);
+    if (table?.rows.length) pdf.table(table.columns, table.widths, table.rows);
+    else if (table) pdf.paragraph(table.empty);
+  }
+  return pdf
+    .heading(text('Evidencia', 'Evidence'))
+    .facts([
+      [text('Generado (Bogotá)', 'Generated (Bogotá)'), when(core.clock.now())],
+      [text('Registros adjuntos', 'Records attached'), String(new Set(records.map(({ index }) => index)).size)],
+      [text('Tamaño y raíz del registro', 'Size and root of the log'), `${head.size}\n${head.root}`],
+      [text('Llave de firma', 'Signing key'), (await logKeyOf(core)).publicKeys.keys[0]?.kid],
+    ])
+    .paragraph(
+      text(
+        'La prueba es el archivo adjunto evidence.jsonl, no esta página. Se comprueba sin conexión con la llave pública de la Cámara: crcc-idp audit verify evidence.jsonl --key llave.json',
+        'The proof is the attached file evidence.jsonl, not this page. Check it offline with the Cámara’s public key: crcc-idp audit verify evidence.jsonl --key key.json',
+      ),
+      { small: true },
+    )
+    .attach('evidence.jsonl', evidence)
+    .finish();
+}

@@ -1,0 +1,227 @@
+import { z } from 'zod';
+import type { Actor } from '../audit/actor.js';
+import { sealPending } from '../audit/sealer.js';
+import type { SealedRecord } from '../audit/trail.js';
+import type { Core } from '../core.js';
+import { principals } from '../directory/collections.js';
+import { login } from '../directory/fields.js';
+import type { Handover } from '../directory/handovers.js';
+import { HOUR } from '../kernel/clock.js';
+import { line, parseInput, readable } from '../kernel/input.js';
+import { invalidField, Refusal } from '../kernel/refusal.js';
+import { text } from '../kernel/text.js';
+
+import { dayOf, parseInstant } from '../rules/calendar.js';
+import { holderOf, type Holder } from '../rules/principal.js';
+import { profileId, type Role } from '../rules/roles.js';
+import { barOn, permissionsOn, type Bar } from '../rules/standing.js';
+import {
+  historyOf,
+  isHandover,
+  pastEntity,
+  pastPrincipal,
+  pastProfile,
+  recordsBefore,
+  timeOf,
+  type PastPrincipal,
+} from './history.js';
+import { auditScope, recordReading } from './search.js';
+
+export const whoQuery = z.strictObject({
+  token: line(200).optional().describe('A JWT’s jti, or the base64url SHA-256 of an opaque token.'),
+  code: login.optional().describe('A username, or a terminal such as M001-002.'),
+  at: readable(
+    parseInstant,
+    text('Escriba fecha y hora como 2026-03-10 14:05.', 'Write date and time as 2026-03-10 14:05.'),
+  )
+    .optional()
+    .describe('Bogotá time, unless it has an offset.'),
+});
+
+export interface Attribution {
+  at: number;
+  /** A login, or the client id of an application that acted for itself. */
+  code: string;
+  holder?: Holder;
+  entity?: { code: string; name: string };
+  role?: Role;
+  barred?: Bar;
+  token?: { id: string; application?: string; grantType: string; audience?: string; scope?: string; address?: string };
+  /** The token's sign-in, or each one that may have been open at the instant. */
+  signIns: { id: string; at: number; address?: string; application?: string; acr: string; amr: string[] }[];
+  permissions: Record<string, string[]>;
+  grants: { what: 'role' | 'profile' | 'profile_definition'; name: string; by: string; at: number }[];
+  handover?: Handover;
+  records: SealedRecord[];
+}
+
+const LATEST = Date.UTC(2999, 0);
+
+const nothingFound = () =>
+  new Refusal(
+    'not_found',
+    'not_found',
+    text(
+      'No hay registro de ese token o de ese código en esa fecha.',
+      'There is no record of that token, or of that code at that time.',
+    ),
+  );
+
+const signInOf = (record: SealedRecord): Attribution['signIns'][number] => {
+  const { signIn = '', address, application, details } = record.event;
+  return { id: signIn, at: timeOf(record), address, application, ...(details as { acr: string; amr: string[] }) };
+};
+
+async function firstOf(records: AsyncIterable<SealedRecord>): Promise<SealedRecord | undefined> {
+  for await (const record of records) return record;
+  return undefined;
+}
+
+/** Those begun within a sign-in's longest life and not recorded as ended. Timing out leaves no record. */
+async function signInsOpenAt(core: Core, subject: PastPrincipal, at: number): Promise<SealedRecord[]> {
+  const open = new Map<string | undefined, SealedRecord>();
+  const since = at - core.policy.signIn.maxHours * HOUR;
+  for await (const record of recordsBefore(core, `party:${subject.login}`, at + 1, false, since)) {
+    const { kind, signIn, details, subject: about } = record.event;
+    if (about?.id !== subject.id) continue;
+    if (kind === 'sign_in.completed') open.set(signIn, record);
+    if (kind === 'sign_in.ended') open.delete((details as { signIn: string }).signIn);
+  }
+  return [...open.values()];
+}
+
+/** The latest change in which `holds` became true. */
+function grantIn(changes: SealedRecord[], holds: (principal: PastPrincipal) => boolean): SealedRecord[] {
+  return changes
+    .filter(
+      ({ event }) => holds(event.after as PastPrincipal) && !(event.before && holds(event.before as PastPrincipal)),
+    )
+    .slice(-1);
+}
+
+/** `through` tells whether a record is from no later than the moment asked about. */
+async function attribute(
+  core: Core,
+  entityCode: string,
+  id: string,
+  at: number,
+  through: (record: SealedRecord) => boolean,
+) {
+  const until = async (subject: string) => (await historyOf(core, entityCode, subject, at + 1)).filter(through);
+  const own = await until(id);
+  const changes = own.filter((record) => !isHandover(record));
+  const [latest, entityRecord] = [changes.at(-1), (await until(entityCode)).at(-1)];
+  if (!latest || !entityRecord) throw nothingFound();
+  const [principal, entity] = [pastPrincipal(latest), pastEntity(entityRecord)];
+
+  const granted: [Attribution['grants'][number]['what'], string, SealedRecord[]][] = [
+    ['role', principal.role, grantIn(changes, ({ role }) => role === principal.role)],
+  ];
+  const definitions: SealedRecord[] = [];
+  for (const name of principal.profiles) {
+    const definition = (await until(profileId(entityCode, name))).slice(-1);
+    definitions.push(...definition);
+    granted.push(
+      ['profile', name, grantIn(changes, ({ profiles }) => profiles.includes(name))],
+      ['profile_definition', name, definition],
+    );
+  }
+  // A handover from before the key was last assigned is of another key.
+  const assignedAt = changes.findLast(({ event }) => /\.(created|key_assigned)$/.test(event.kind))?.index ?? 0;
+  const handover = own.findLast((record) => isHandover(record) && record.index > assignedAt);
+  const barred = barOn(principal, entity, dayOf(at));
+  return {
+    principal,
+    code: principal.login,
+    holder: holderOf(principal),
+    entity: { code: entity.id, name: entity.name },
+    role: principal.role,
+    barred,
+    permissions: barred ? {} : permissionsOn(principal, entity, definitions.map(pastProfile), dayOf(at)),
+    grants: granted.flatMap(([what, name, records]) =>
+      records.map((record) => ({
+        what,
+        name,
+        by: record.event.actor.name ?? record.event.actor.type,
+        at: timeOf(record),
+      })),
+    ),
+    handover: handover?.event.after as Handover | undefined,
+    records: [latest, entityRecord, ...granted.flatMap(([, , records]) => records), ...(handover ? [handover] : [])],
+  };
+}
+
+async function byToken(core: Core, id: string, scope: string | undefined): Promise<Attribution> {
+  const issued = await firstOf(recordsBefore(core, `token:${id}`, LATEST));
+  if (!issued || (scope && issued.event.entity !== scope)) throw nothingFound();
+  const { entity, subject, signIn, application, address, details } = issued.event;
+  const {
+    grantType,
+    audience,
+    scope: tokenScope,
+    permissions = {},
+  } = details as NonNullable<Attribution['token']> & Partial<Attribution>;
+  const at = timeOf(issued);
+  const token = { id, application, address, grantType, audience, scope: tokenScope };
+  const before = (record: SealedRecord) => timeOf(record) < at || record.index < issued.index;
+  if (!signIn || !entity || !subject) {
+    const owner = entity ? (await historyOf(core, entity, entity, at + 1)).slice(-1) : [];
+    const [named] = owner.map(pastEntity).map(({ id: code, name }) => ({ code, name }));
+    return {
+      at,
+      code: application ?? '',
+      entity: named,
+      token,
+      signIns: [],
+      permissions,
+      grants: [],
+      records: [issued, ...owner],
+    };
+  }
+
+  const opened: SealedRecord[] = [];
+  for await (const record of recordsBefore(core, `sign-in:${signIn}`, at + 1)) if (before(record)) opened[0] = record;
+  const { principal, records, ...person } = await attribute(core, entity, subject.id, at, before);
+  return {
+    at,
+    ...person,
+    code: principal.login,
+    token,
+    signIns: opened.map(signInOf),
+    permissions,
+    records: [issued, ...opened, ...records],
+  };
+}
+
+async function byCode(core: Core, code: string, at: number, scope: string | undefined): Promise<Attribution> {
+  const known = await core.store.find(principals, 'login', code);
+  if (!known || (scope && known.entity !== scope)) throw nothingFound();
+  const { principal, records, ...person } = await attribute(core, known.entity, known.id, at, () => true);
+  // Today's directory only led to the history, which must itself be of that code.
+  if (principal.login !== code) throw nothingFound();
+  const open = await signInsOpenAt(core, principal, at);
+  return { at, ...person, signIns: open.map(signInOf), records: [...open, ...records] };
+}
+
+/** Article 1.2.5.12: to whom a token, or a code at an instant, is attributed. */
+export async function whoDidThis(core: Core, actor: Actor, input: unknown): Promise<Attribution> {
+  const scope = auditScope(actor);
+  const { token, code, at } = parseInput(whoQuery, input);
+  await sealPending(core);
+  const found = token
+    ? await byToken(core, token, scope)
+    : code && at !== undefined
+      ? await byCode(core, code, at, scope)
+      : undefined;
+  if (!found)
+    throw invalidField(
+      'token',
+      text('Indique un token, o un código y un instante.', 'Give a token, or a code and an instant.'),
+    );
+  await recordReading(core, actor, 'audit.reported', found.entity?.code, {
+    report: 'who',
+    code: found.code,
+    at: new Date(found.at).toISOString(),
+  });
+  return found;
+}

@@ -1,0 +1,91 @@
+import { eventHash, Frontier } from './merkle.js';
+import type { Checkpoint, StatementReader } from './statements.js';
+
+/** The trail is not what was signed. The message names the first place where that shows. */
+export class Tampered extends Error {}
+
+export interface RecordLine {
+  type: 'record';
+  index: number;
+  hash: string;
+  event: object;
+  /** Only in an export that lists some of the records. */
+  proof?: string[];
+  /** In such an export, the index of the record listed before. */
+  previous?: number;
+}
+
+export type ExportLine =
+  | { type: 'header'; format: 1; scope: 'all' | 'entity' | 'selection'; entity?: string; checkpoint: string }
+  | RecordLine
+  | { type: 'checkpoint'; checkpoint: string }
+  | { type: 'consistency'; size: number; proof: string[] }
+  | { type: 'end'; manifest: string };
+
+/** A checkpoint that was kept outside the database, and where it came from. */
+export interface Witness extends Checkpoint {
+  source: string;
+}
+
+export function assertUnedited({ index, hash, event }: RecordLine): void {
+  if (eventHash(event) !== hash) throw new Tampered(`record ${index} was edited: it does not match its hash`);
+}
+
+/** Rebuilds the tree from a whole log in order, holding only its frontier. */
+export class LogCheck {
+  readonly tree = new Frontier();
+  readonly #witnesses: Witness[];
+  #signedThrough = 0;
+
+  constructor(
+    private readonly statements: StatementReader,
+    witnesses: Witness[],
+  ) {
+    this.#witnesses = witnesses.filter(({ size }) => size > 0).sort((a, b) => b.size - a.size);
+  }
+
+  record(line: RecordLine): void {
+    const expected = this.tree.size;
+    if (line.index > expected)
+      throw new Tampered(`record ${expected} was removed or moved: record ${line.index} stands in its place`);
+    if (line.index !== expected)
+      throw new Tampered(
+        `a record was inserted or moved before record ${expected}: it claims to be record ${line.index}`,
+      );
+    assertUnedited(line);
+    this.tree.append(line.hash);
+    while (this.#witnesses.at(-1)?.size === this.tree.size) {
+      const witness = this.#witnesses.pop();
+      if (witness && witness.root !== this.tree.root) {
+        throw new Tampered(
+          `the log does not extend the checkpoint in ${witness.source}: its first ${witness.size} records differ`,
+        );
+      }
+    }
+  }
+
+  checkpoint(jws: unknown): void {
+    const checkpoint = this.statements.read('checkpoint', jws);
+    const { size } = this.tree;
+    if (!checkpoint) throw new Tampered(`the checkpoint after record ${size - 1} was not signed by the log's key`);
+    if (checkpoint.size > size)
+      throw new Tampered(`record ${size} was removed: a checkpoint covers ${checkpoint.size} records`);
+    if (checkpoint.size < size || checkpoint.root !== this.tree.root) {
+      throw new Tampered(
+        `records ${this.#signedThrough} to ${size - 1} do not match their checkpoint: one was edited, inserted or moved, and its hash rewritten`,
+      );
+    }
+    this.#signedThrough = size;
+  }
+
+  finish(): void {
+    const { size } = this.tree;
+    if (this.#signedThrough < size)
+      throw new Tampered(`record ${this.#signedThrough} and those after it are under no checkpoint`);
+    const [longest] = this.#witnesses;
+    if (longest)
+      throw new Tampered(
+        `the tail was cut at record ${size}: the checkpoint in ${longest.source} covers ${longest.size} records`,
+      );
+  }
+}

@@ -1,0 +1,68 @@
+import { createPublicKey, sign, verify, type JsonWebKey, type KeyObject } from 'node:crypto';
+import type { TreeHead } from './merkle.js';
+
+// What the log's key signs, as compact JWS with EdDSA. Synchronous, since a verifier meets one every few records.
+
+export interface Checkpoint extends TreeHead {
+  issuer: string;
+  time: string;
+}
+
+/** Closes an export: what it covers, and a digest of the records that it lists. */
+export interface Manifest extends Checkpoint {
+  /** `all`, one `entity`'s records, or the `selection` that a report rests on. */
+  scope: 'all' | 'entity' | 'selection';
+  entity?: string;
+  count: number;
+  /** SHA-256 over the leaf hashes of the listed records, in order. */
+  digest: string;
+}
+
+interface Statements {
+  checkpoint: Checkpoint;
+  manifest: Manifest;
+}
+
+export interface KeySet {
+  keys: (JsonWebKey & { kid?: string })[];
+}
+
+const typeOf = (kind: keyof Statements) => `crcc-audit-${kind}+jwt`;
+const encode = (value: object) => Buffer.from(JSON.stringify(value)).toString('base64url');
+const decode = (part: string): unknown => JSON.parse(Buffer.from(part, 'base64url').toString());
+
+export function signStatement<Kind extends keyof Statements>(
+  kind: Kind,
+  statement: Statements[Kind],
+  key: KeyObject,
+  kid: string,
+): string {
+  const signed = `${encode({ alg: 'EdDSA', typ: typeOf(kind), kid })}.${encode(statement)}`;
+  return `${signed}.${sign(null, Buffer.from(signed), key).toString('base64url')}`;
+}
+
+export class StatementReader {
+  readonly #keys: Map<string | undefined, KeyObject>;
+
+  constructor({ keys }: KeySet) {
+    const usable = keys.filter(({ crv }) => crv === 'Ed25519');
+    this.#keys = new Map(usable.map((key) => [key.kid, createPublicKey({ key, format: 'jwk' })]));
+  }
+
+  /** Undefined unless one of the keys signed it, as that kind of statement. */
+  read<Kind extends keyof Statements>(kind: Kind, jws: unknown): Statements[Kind] | undefined {
+    const [, header = '', payload = '', signature = ''] = /^([\w-]+)\.([\w-]+)\.([\w-]+)$/.exec(String(jws)) ?? [];
+    try {
+      const { alg, typ, kid } = decode(header) as Record<string, string>;
+      const key = alg === 'EdDSA' && typ === typeOf(kind) ? this.#keys.get(kid) : undefined;
+      const genuine =
+        key && verify(null, Buffer.from(`${header}.${payload}`), key, Buffer.from(signature, 'base64url'));
+      return genuine ? (decode(payload) as Statements[Kind]) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+/** The first signed statement in a checkpoint file, or in the text of the mail that carried one. */
+export const findStatement = (content: string): string | undefined => /eyJ[\w-]+\.eyJ[\w-]+\.[\w-]+/.exec(content)?.[0];

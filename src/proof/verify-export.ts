@@ -1,0 +1,137 @@
+import { createHash } from 'node:crypto';
+import { assertUnedited, LogCheck, Tampered, type ExportLine, type RecordLine, type Witness } from './log-check.js';
+import { provesConsistency, provesInclusion } from './merkle.js';
+import type { Checkpoint, Manifest, StatementReader } from './statements.js';
+
+const membersIn = (json: string) =>
+  json.match(/"(?:[^"\\]|\\.)*"\s*:?/g)?.filter((token) => token.endsWith(':')).length;
+
+function parseLine(written: string): ExportLine {
+  let line: unknown;
+  try {
+    line = JSON.parse(written);
+  } catch {
+    throw new Tampered('it is not JSON, as happens when a file is cut');
+  }
+  if (typeof line !== 'object' || line === null) throw new Tampered('it is not an object');
+  // With a member named twice, another reader could see the value that this one ignored.
+  const rewritten = JSON.stringify(line);
+  if (rewritten.length !== written.length && membersIn(rewritten) !== membersIn(written))
+    throw new Tampered('a member is named twice');
+  return line as ExportLine;
+}
+
+/** One export, a line at a time. */
+class ExportCheck {
+  readonly #digest = createHash('sha256');
+  readonly #log: LogCheck | undefined;
+  readonly #head: Checkpoint;
+  #unproved: Witness[];
+  #count = 0;
+  #lastIndex = -1;
+
+  constructor(
+    private readonly header: Extract<ExportLine, { type: 'header' }>,
+    private readonly statements: StatementReader,
+    witnesses: Witness[],
+  ) {
+    const head = statements.read('checkpoint', header.checkpoint);
+    if (!head) throw new Tampered('the checkpoint was not signed by the given key');
+    this.#head = head;
+    this.#log = header.scope === 'all' ? new LogCheck(statements, witnesses) : undefined;
+    this.#unproved = this.#log ? [] : witnesses.filter(({ size, root }) => size !== head.size || root !== head.root);
+  }
+
+  /** Resolves to the manifest once the last line has passed. */
+  take(line: ExportLine): Manifest | undefined {
+    if (line.type === 'end') return this.#end(line.manifest);
+    if (line.type === 'record') this.#record(line);
+    else if (line.type === 'checkpoint' && this.#log) this.#log.checkpoint(line.checkpoint);
+    else if (line.type === 'consistency' && Array.isArray(line.proof)) {
+      this.#unproved = this.#unproved.filter(
+        (witness) => witness.size !== line.size || !provesConsistency(witness, this.#head, line.proof),
+      );
+    } else throw new Tampered('a line of an unknown type was inserted');
+    return undefined;
+  }
+
+  get place(): string {
+    return `record ${this.#lastIndex + 1}`;
+  }
+
+  #record(line: RecordLine): void {
+    const { index, hash, proof } = line;
+    if (this.#log) this.#log.record(line);
+    else {
+      assertUnedited(line);
+      if (!(index > this.#lastIndex)) throw new Tampered(`record ${index} was moved or repeated`);
+      if (!Array.isArray(proof) || !provesInclusion(hash, index, this.#head.size, proof, this.#head.root)) {
+        throw new Tampered(
+          `record ${index} is not in the signed log: it was inserted, or edited and its hash rewritten`,
+        );
+      }
+      // The proof alone would not show that the record before this one is gone.
+      if (line.previous !== (this.#lastIndex < 0 ? undefined : this.#lastIndex)) {
+        throw new Tampered(`record ${line.previous} was removed or moved: record ${index} should follow it`);
+      }
+    }
+    this.#digest.update(hash, 'hex');
+    this.#count += 1;
+    this.#lastIndex = index;
+  }
+
+  #end(jws: string): Manifest {
+    const manifest = this.statements.read('manifest', jws);
+    if (!manifest) throw new Tampered('the manifest was not signed by the given key');
+    if (
+      manifest.root !== this.#head.root ||
+      manifest.scope !== this.header.scope ||
+      manifest.entity !== this.header.entity
+    ) {
+      throw new Tampered('the manifest belongs to another export');
+    }
+    if (manifest.count > this.#count) {
+      throw new Tampered(
+        `the tail was cut after record ${this.#lastIndex}: ${manifest.count} records were exported and ${this.#count} are here`,
+      );
+    }
+    this.#log?.finish();
+    if (manifest.digest !== this.#digest.digest('hex'))
+      throw new Tampered('these are not the records that were exported');
+    const [unproved] = this.#unproved;
+    if (unproved) {
+      throw new Tampered(
+        `it does not prove that the log extends the checkpoint in ${unproved.source}; export again with --checkpoint`,
+      );
+    }
+    return manifest;
+  }
+}
+
+/** Checks an export with nothing but public keys, in constant memory. Throws `Tampered`. */
+export async function verifyExport(
+  lines: AsyncIterable<string> | Iterable<string>,
+  statements: StatementReader,
+  witnesses: Witness[] = [],
+): Promise<Manifest> {
+  let check: ExportCheck | undefined;
+  let manifest: Manifest | undefined;
+  let number = 0;
+  for await (const written of lines) {
+    number += 1;
+    if (written.trim() === '') continue;
+    try {
+      const line = parseLine(written.trim());
+      if (manifest) throw new Tampered('a line was added after the end');
+      if (check) manifest = check.take(line);
+      else if (line.type === 'header' && line.format === 1) check = new ExportCheck(line, statements, witnesses);
+      else throw new Tampered('this is not the header of an audit export of format 1');
+    } catch (error) {
+      throw error instanceof Tampered ? new Tampered(`line ${number}: ${error.message}`) : error;
+    }
+  }
+  if (manifest) return manifest;
+  throw new Tampered(
+    check ? `line ${number + 1}: the tail was cut at ${check.place}: the export has no end` : 'the file is empty',
+  );
+}
