@@ -117,6 +117,7 @@ export const handover = z
     role: z.enum(roles),
     profiles: z.array(z.object(functions)),
     givenBy: string,
+    giver: holder.optional(),
     receivedBy: holder.extend({ authorization: string.optional() }),
   })
   .meta({ id: 'Handover' });

@@ -15,7 +15,12 @@ import { statusChange } from './entity-status.js';
 import { today } from './lookup.js';
 import { assertNoHolderInConflict } from './separation.js';
 
-export const entityView = ({ id, ...entity }: Entity) => ({ code: id, ...entity, epoch: undefined });
+export const entityView = ({ id, ...entity }: Entity) => ({
+  code: id,
+  ...entity,
+  epoch: undefined,
+  suspendedFrom: undefined,
+});
 
 export const editableEntity: Editable<Entity> = {
   collection: entities,

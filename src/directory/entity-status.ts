@@ -32,7 +32,12 @@ export function statusChange(
   }
   if (status === 'A' && present === 'T') return { next: { ...entity, status }, verb: 'activated' };
 
-  const next = { ...entity, status, epoch: entity.epoch + 1 };
+  const next = {
+    ...entity,
+    status,
+    suspendedFrom: status === 'S' ? entity.status : undefined,
+    epoch: entity.epoch + 1,
+  };
   if (status === 'A' || status === 'T') {
     return { next: { ...next, withdrawalPlan: planEnded ? undefined : entity.withdrawalPlan }, verb: 'reinstated' };
   }

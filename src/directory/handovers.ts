@@ -12,7 +12,7 @@ import type { Profile, Role } from '../rules/roles.js';
 import type { Collection } from '../store/collection.js';
 import type { Page } from '../store/query.js';
 import { conflict, notFound, requireWithin, scopeOf } from './authority.js';
-import { ALL } from './collections.js';
+import { ALL, principals } from './collections.js';
 import { day, entityCode, identityDocument } from './fields.js';
 import { paging } from './lists.js';
 import { profilesOf } from './lookup.js';
@@ -28,6 +28,8 @@ export interface Handover {
   role: Role;
   profiles: Pick<Profile, 'name' | 'function' | 'segments' | 'permissions'>[];
   givenBy: string;
+  /** The person behind `givenBy`. */
+  giver?: Holder;
   /** The holder, or a delegate with the reference of their authorization. */
   receivedBy: Holder & { authorization?: string };
 }
@@ -68,7 +70,13 @@ export async function storeHandover(
   }
   const at = core.clock.now();
   const { entity, login } = principal;
-  const parties = { holder: holderOf(principal), givenBy: actor.name ?? actor.type, receivedBy };
+  const giver = await core.store.get(principals, actor.id ?? '');
+  const parties = {
+    giver: giver && holderOf(giver),
+    holder: holderOf(principal),
+    givenBy: actor.name ?? actor.type,
+    receivedBy,
+  };
   const handover: Handover = {
     id: timeOrderedId(at),
     entity,

@@ -36,15 +36,13 @@ function editEntity(
 export const statusActions = { suspend: 'S', reinstate: 'A', exclude: 'B' } as const;
 export type StatusAction = keyof typeof statusActions;
 
-/** Article 1.2.5.5. A member or agent none of whose segments has started is reinstated as `T`. */
+/** Article 1.2.5.5. Reinstating gives no more than the entity had: `T` turns `A` only by its dates. */
 export async function changeStatus(core: Core, actor: Actor, code: string, action: StatusAction, input: unknown = {}) {
   return editEntity(core, actor, code, (entity) => {
     const { reason } = parseInput(reasonInput, input);
-    const notStarted =
-      entity.type !== 'authority' &&
-      statusOn({ ...entity, status: 'T', withdrawalPlan: undefined }, today(core)) === 'T';
     if (action === 'reinstate' && ['A', 'T'].includes(statusOn(entity, today(core)))) return { next: entity };
-    const status = action === 'reinstate' && notStarted ? 'T' : statusActions[action];
+    const status =
+      action === 'reinstate' ? (entity.suspendedFrom ?? (entity.status === 'A' ? 'A' : 'T')) : statusActions[action];
     return { ...statusChange(core, actor, entity, status, action === 'reinstate'), reason };
   });
 }

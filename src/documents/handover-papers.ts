@@ -71,7 +71,7 @@ export async function keyLetters(
 }
 
 type Receipted = Pick<Handover, 'entity' | 'login' | 'holder' | 'role' | 'profiles'> &
-  Partial<Pick<Handover, 'at' | 'givenBy' | 'receivedBy'>>;
+  Partial<Pick<Handover, 'at' | 'givenBy' | 'giver' | 'receivedBy'>>;
 
 export async function toReceipt(core: Core, principal: Principal, givenBy?: string): Promise<Receipted> {
   const { entity, login } = principal;
@@ -102,7 +102,10 @@ export async function handoverReceipt(core: Core, items: Receipted[], locale: Lo
     )
     .facts([
       [text('Entidad', 'Entity'), `${entity.id} · ${entity.name}`],
-      [text('Quien entrega', 'Given by'), first.givenBy ?? BLANK],
+      [
+        text('Quien entrega', 'Given by'),
+        first.giver ? `${describeHolder(first.giver)} (${first.givenBy})` : (first.givenBy ?? BLANK),
+      ],
       [
         text('Quien recibe (nombre y documento)', 'Received by (name, document)'),
         describeHolder(first.receivedBy) ?? BLANK,

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Core } from '../core.js';
 import { MINUTE, SECOND } from '../kernel/clock.js';
 import { newId, sortable } from '../kernel/ids.js';
@@ -23,7 +24,9 @@ export class Outbox {
   #stopped = false;
 
   constructor(private readonly core: Core) {
-    core.store.onAdded(jobs, (id) => this.#wake(this.#lanes.get(laneOf(id))));
+    // Bound here, so that a job does not inherit the locks held by the request that queued it.
+    const wake = AsyncResource.bind((id: string) => this.#wake(this.#lanes.get(laneOf(id))));
+    core.store.onAdded(jobs, wake);
   }
 
   handle<Payload>(kind: JobKind<Payload>, handle: (payload: Payload) => Promise<void>): void {

@@ -51,6 +51,8 @@ export interface Entity {
   language: string;
   /** As last set by the Cámara. `statusOn` adds the effect of dates. */
   status: EntityStatus;
+  /** What reinstating returns it to. */
+  suspendedFrom?: EntityStatus;
   registeredOn?: Day;
   membership?: (typeof memberships)[number];
   codes?: Partial<Record<'bvc' | 'deceval' | 'dcv' | 'sfc' | 'cud' | 'cudPortfolio', string>>;
