@@ -3,12 +3,14 @@ import { saveEntity } from '../../dist/directory/entities.js';
 import { recordHandover } from '../../dist/directory/handovers.js';
 import { block } from '../../dist/directory/principals.js';
 import { saveProfile } from '../../dist/directory/profiles.js';
+import { createTerminal } from '../../dist/directory/terminals.js';
 import { openThirdParty } from '../../dist/directory/third-parties.js';
 import { createUser } from '../../dist/directory/users.js';
 import { planWithdrawal } from '../../dist/directory/withdrawal.js';
-import { fileRequest } from '../../dist/requests/inbox.js';
+import { approveRequest, fileRequest } from '../../dist/requests/inbox.js';
 import { keepKey } from '../../dist/roster/kept-keys.js';
 import { startUpload } from '../../dist/roster/uploads.js';
+import { dayOf } from '../../dist/rules/calendar.js';
 import { withAdminApi } from '../support/admin-api.js';
 import { member, paymentAgent } from '../support/directory.js';
 import { withdrawalPlan } from '../support/withdrawal-plan.js';
@@ -70,6 +72,14 @@ export function fixturesOf(world, callers) {
     const input = { ...EVA, entity, role, secondSurname: PRIVATE, documentNumber: String(++count), ...fields };
     return (await run(createUser, input)).login;
   }
+  async function terminal(entity) {
+    const holder = { name: PRIVATE, documentType: 'CC', documentNumber: String(++count) };
+    return (await run(createTerminal, { entity, code: String(count), addresses: ['192.0.2.10'], holder })).login;
+  }
+  const agentAdministrator = { type: 'user', role: 'agent_admin', entity: 'PA01' };
+  const blocked = async (login) => (await block(world.core, agentAdministrator, login)).record.login;
+  const eventOf = async (kind) =>
+    (await world.events(callers.memberOperator.username)).find((event) => event.kind === kind);
   const newMember = (status) => async (spare) =>
     spare
       ? (await run(saveEntity, member(`M${++count}`, { status, segments: status === 'T' ? [] : member().segments }))).id
@@ -88,10 +98,20 @@ export function fixturesOf(world, callers) {
     administrator: () => user('M001', 'member_admin', { designationAcceptedOn: '2026-03-01' }),
     designated: () => user('M001', 'member_admin'),
     agentOperator: () => user('PA01', 'agent_operator'),
-    async blocked() {
-      const actor = { type: 'user', role: 'agent_admin', entity: 'PA01' };
-      return (await block(world.core, actor, await make.agentOperator())).record.login;
+    blocked: async () => blocked(await make.agentOperator()),
+    terminal: () => terminal('M001'),
+    agentTerminal: () => terminal('PA01'),
+    blockedTerminal: async () => blocked(await make.agentTerminal()),
+    async uncollected() {
+      const data = { login: await make.terminal() };
+      const { id } = await run(fileRequest, { entity: 'M001', kind: 'reactivate_terminal', data });
+      await run(approveRequest, id, {});
+      return id;
     },
+    now: () => new Date(world.clock.now()).toISOString(),
+    today: () => dayOf(world.clock.now()),
+    event: async () => (await eventOf('user.created')).id,
+    token: async () => (await eventOf('token.issued')).details.tokenId,
     profile: async () => (await run(saveProfile, { entity: 'M001', name: `p${++count}`, function: 'risk' })).name,
     thirdParty: async () =>
       (await run(openThirdParty, { member: 'M001', agent: 'PA01', thirdParty: make.number(), name: PRIVATE })).id,

@@ -15,6 +15,22 @@ const plan = { kind: 'temporary', startsOn: '2026-04-01', endsOn: '2026-05-01', 
 const profile = { name: 'perfil $number', function: 'trading' };
 const thirdParty = { member: 'M001', agent: 'PA01', thirdParty: '$number', name: 'Confidencial' };
 const exposure = { entity: 'M001', kind: 'key_exposed', data: { login: '$operator' } };
+const terminal = { entity: 'M001', code: '$number', addresses: ['192.0.2.10'] };
+const holder = { name: 'Confidencial', documentType: 'CC', documentNumber: '$number' };
+const delegate = { ...holder, authorization: 'Carta 1' };
+
+/** The API and the console have these under the same paths. */
+const auditRows = [
+  ['GET /audit/events.csv', ADMINS],
+  ['GET /audit/events.csv?entity=M001', MEMBER],
+  ['GET /audit/evidence?entity=M001', MEMBER],
+  ['GET /audit/evidence?entity=PA01', AGENT],
+  ['GET /audit/who?code=$caller&at=$now', AGENT],
+  ['GET /audit/who?token=$token', MEMBER],
+  ['GET /audit/who.pdf?code=$terminal&at=$now', MEMBER],
+  ['GET /audit/access?entity=M001&on=$today', MEMBER],
+  ['GET /audit/access.pdf?entity=PA01&on=$today', AGENT],
+];
 
 // prettier-ignore
 export const apiRows = [
@@ -69,6 +85,32 @@ export const apiRows = [
   ['GET /requests/$request', MEMBER],
   ['POST /requests/$request/approve', CAMARA, {}],
   ['POST /requests/$request/reject', CAMARA, { note: 'No procede' }],
+  ['POST /requests/$uncollected/collection', CAMARA, { delegate }],
+  ['GET /terminals', ADMINS],
+  ['GET /terminals?entity=M001', MEMBER],
+  ['GET /terminals/$terminal', MEMBER],
+  ['POST /terminals', CAMARA, terminal],
+  ['PATCH /terminals/$terminal', CAMARA, { addresses: ['192.0.2.11'] }],
+  ['PATCH /terminals/$terminal', CAMARA, { ports: [4100] }],
+  ['PATCH /terminals/$terminal', MEMBER, { profiles: ['riesgos'] }],
+  ['PUT /terminals/$terminal/holder', MEMBER, { holder }],
+  ['PUT /terminals/$agentTerminal/holder', AGENT, { holder }],
+  ['GET /terminals/$terminal/holders', MEMBER],
+  ['POST /terminals/$terminal/block', CAMARA, {}],
+  ['POST /terminals/$agentTerminal/block', AGENT, {}],
+  ['POST /terminals/$blockedTerminal/unblock', AGENT],
+  ['POST /terminals/$terminal/cancel', CAMARA, { ground: 'security' }],
+  ['POST /terminals/$terminal/key', CAMARA],
+  ['POST /terminals/$terminal/handovers', MEMBER, {}],
+  ['GET /terminals/$agentTerminal/third-parties', AGENT],
+  ['GET /session-date', ADMINS],
+  ['PUT /session-date', CAMARA, { date: '$today' }],
+  ['GET /audit/events', ADMINS],
+  ['GET /audit/events?person=$operator', ADMINS],
+  ['GET /audit/events?entity=M001', MEMBER],
+  ['GET /audit/feed?limit=1000', ADMINS],
+  ['GET /audit/checkpoint', ADMINS],
+  ...auditRows,
 ];
 
 /** For a form that only leads to another one. */
@@ -134,4 +176,24 @@ export const consoleRows = [
   ['GET /export/users?format=csv', ADMINS],
   ['GET /export/users?format=csv&entity=M001', MEMBER],
   ['GET /export/entities?format=csv', CAMARA],
+  ['FORM /requests/$uncollected/collection', CAMARA, { delegate }],
+  ['GET /terminals', ADMINS],
+  ['GET /terminals?entity=M001', MEMBER],
+  ['FORM /terminals/new', CAMARA, terminal],
+  ['GET /terminals/$terminal', MEMBER],
+  ['FORM /terminals/$terminal/edit', CAMARA, { addresses: '192.0.2.11' }],
+  ['FORM /terminals/$terminal/profiles', MEMBER, { profiles: ['riesgos'] }],
+  ['FORM /terminals/$terminal/holder', MEMBER, { holder }],
+  ['FORM /terminals/$agentTerminal/block', AGENT, {}],
+  ['FORM /terminals/$blockedTerminal/unblock', AGENT, {}],
+  ['FORM /terminals/$terminal/cancel', CAMARA, { ground: 'security' }],
+  ['FORM /terminals/$terminal/key', CAMARA, {}],
+  ['FORM /terminals/$terminal/handover', MEMBER, {}],
+  ['GET /audit', ADMINS],
+  ['GET /audit?entity=M001', MEMBER],
+  ['GET /audit/events/$event', MEMBER],
+  ['GET /audit/public-key', ADMINS],
+  ['GET /audit/who', ADMINS],
+  ['GET /audit/access', ADMINS],
+  ...auditRows,
 ];

@@ -29,7 +29,7 @@ function asFields(value, path) {
 
 describe('every route, as every role', () => {
   const world = useWorld();
-  const BOOKKEEPING = ['audit', 'locks', 'sign_ins', providerRecords.name, jobs.name];
+  const BOOKKEEPING = ['locks', 'sign_ins', providerRecords.name, jobs.name];
   let callers, fill, written;
 
   before(async () => {
@@ -42,7 +42,7 @@ describe('every route, as every role', () => {
       const write = backend[method].bind(backend);
       backend[method] = (...given) => {
         const collections = [given[0], ...given.at(-1)].map((row) => row.collection ?? row);
-        written?.push(...collections.filter((name) => !BOOKKEEPING.includes(name)));
+        written?.push(...collections.filter((name) => !BOOKKEEPING.includes(name) && !name.startsWith('audit')));
         return write(...given);
       };
     }
@@ -86,7 +86,8 @@ describe('every route, as every role', () => {
         const { reply, changed } = await observe(name, () => callers[name].api(...filled));
         expect(reply.status, `${name}: ${reply.text}`).to.equal(route.creates ? 201 : 200);
         // Parsing drops whatever the schema does not document.
-        expect(reply.body).to.deep.equal(route.reply.parse(reply.body));
+        if (route.media) expect(reply.headers.get('content-type')).to.include(route.media);
+        else expect(reply.body).to.deep.equal(route.reply.parse(reply.body));
         expect(changed.length > 0, name).to.equal(!call.startsWith('GET') && route.id !== 'previewReach');
       }
     });
