@@ -9,11 +9,12 @@ const layers = [
   ['sign-in', 'account', 'console', 'api'],
   ['oidc'],
   ['web'],
-  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents', 'evidence'],
+  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents', 'evidence', 'factors'],
   ['audit', 'mail', 'outbox', 'keys'],
   ['store'],
   ['rules', 'proof'],
   ['kernel'],
+  ['verify'],
 ];
 
 const layering = layers.slice(1).map((folders, index) => ({

@@ -1,5 +1,5 @@
 import { Router } from '@koa/router';
-import { createRemoteJWKSet, jwtVerify } from 'jose';
+import { createVerifier, koaGuard, type AccessClaims } from '../verify/index.js';
 import type { DemoUrls } from './site.js';
 
 export const API_RESOURCE = 'https://api.example.com/operations';
@@ -11,28 +11,12 @@ const INVENTED_OPERATIONS = [
   { id: 'OP-2210', segment: 'RV', instrument: 'Repo de acciones', quantity: 3000 },
 ];
 
-/** A sample API. It knows the provider only by its address and its published keys. */
+/** A sample API. Outside this package, the verifier is imported from `crcc-idp/verify`. */
 export function apiRoutes({ issuer }: DemoUrls): Router {
-  const keys = createRemoteJWKSet(new URL('/jwks', issuer));
-  return new Router().get('/operations', async (ctx) => {
-    const token = ctx.get('authorization').replace(/^Bearer /i, '');
-    const verified = await jwtVerify(token, keys, { issuer, audience: API_RESOURCE, typ: 'at+jwt' }).catch(
-      () => undefined,
-    );
-    const claims = verified?.payload as {
-      scope?: string;
-      preferred_username?: string;
-      permissions?: Record<string, string[]>;
-    };
-    if (!verified || !claims.scope?.split(' ').includes(API_SCOPE)) {
-      ctx.status = 401;
-      ctx.set('www-authenticate', 'Bearer error="invalid_token"');
-      return;
-    }
-    const maySee = (segment: string) => claims.permissions?.[segment]?.some((name) => name.startsWith('operations:'));
-    ctx.body = {
-      caller: claims.preferred_username,
-      operations: INVENTED_OPERATIONS.filter(({ segment }) => maySee(segment)),
-    };
+  const verifier = createVerifier({ issuer, audience: API_RESOURCE });
+  return new Router().get('/operations', koaGuard(verifier, { scope: API_SCOPE }), (ctx) => {
+    const { preferred_username: caller, permissions } = (ctx.state as { claims: AccessClaims }).claims;
+    const maySee = (segment: string) => permissions?.[segment]?.some((name) => name.startsWith('operations:'));
+    ctx.body = { caller, operations: INVENTED_OPERATIONS.filter(({ segment }) => maySee(segment)) };
   });
 }
