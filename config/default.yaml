@@ -36,6 +36,17 @@ signIn:
 tokens:
   accessSeconds: 300
 
+signingKeys:
+  rotationDays: 90
+  publishMinutes: 60
+
+factors:
+  requiredRoles: []
+  requiredEntities: []
+  replaceMailedCode: false
+  freshMinutes: 10
+  maxWrongInARow: 10
+
 directory:
   fourEyes: false
   memberPermissions: [operations:manage, operations:read, operations:reconcile]

@@ -7,6 +7,7 @@ import { text } from '../kernel/text.js';
 import { authenticateApiCall } from '../oidc/api-caller.js';
 import { sendFile } from '../web/download.js';
 import { readBody } from '../web/form.js';
+import { applicationRoutes } from './applications.js';
 import { auditRoutes } from './audit.js';
 import { entityRoutes } from './entities.js';
 import { openApiDocument } from './openapi.js';
@@ -23,6 +24,7 @@ export const apiRouteTable: ApiRoute[] = [
   ...terminalRoutes,
   ...thirdPartyRoutes,
   ...requestRoutes,
+  ...applicationRoutes,
   ...auditRoutes,
 ];
 

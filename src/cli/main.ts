@@ -75,6 +75,20 @@ program
     (await import('./export.js')).exportFile(kind, file, options),
   );
 
+const keys = program.command('keys').description('rotate keys');
+
+keys
+  .command('rotate')
+  .description('publish new signing keys, to be used after the publishing time')
+  .option('--revoke', 'use them now and withdraw every earlier key; tokens already issued fail')
+  .action(async (options: object) => (await import('./keys.js')).rotate(options));
+
+keys
+  .command('rotate-master')
+  .description('put the store under a new master key')
+  .option('--new-key-file <file>', 'needed unless the key is the one generated in the data folder')
+  .action(async (options: object) => (await import('./keys.js')).rotateMaster(options));
+
 const audit = program.command('audit').description('export and verify the audit trail');
 const each = (value: string, earlier: string[] = []) => [...earlier, value];
 

@@ -36,6 +36,7 @@ function navigation({ actor, ctx }: Visit) {
     ['/requests', text('Solicitudes', 'Requests')],
     ['/handovers', text('Entregas', 'Handovers')],
     ['/audit', text('Auditoría', 'Audit')],
+    ['/applications', text('Aplicaciones', 'Applications'), isClearingHouse(actor)],
     ['/segments', text('Segmentos', 'Segments'), isClearingHouse(actor)],
   ];
   // The form for a new user lies under its entity's path.

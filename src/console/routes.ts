@@ -6,6 +6,7 @@ import { text } from '../kernel/text.js';
 import type { Oidc } from '../oidc/oidc.js';
 import { OwnPages } from '../oidc/own-pages.js';
 import { feedbackOf } from '../web/flash.js';
+import { applicationRoutes } from './applications.js';
 import { auditRoutes } from './audit.js';
 import { collectionRoutes } from './collection-of-keys.js';
 import { renderConsole, type ConsoleRoute, type Visit } from './console.js';
@@ -38,6 +39,7 @@ export const consoleRouteTable: ConsoleRoute[] = [
   ...thirdPartyRoutes,
   ...requestRoutes,
   ...handoverRoutes,
+  ...applicationRoutes,
   ...auditRoutes,
   ...reportRoutes,
   ...rosterRoutes,

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
-import { distinct, line, named, parseInput, readable } from '../kernel/input.js';
+import { distinct, line, named, parseInput, readable, whole } from '../kernel/input.js';
 import { invalidField } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
-import { identityScopes, type Api } from '../rules/application.js';
+import { identityScopes, tokenFormats, type Api } from '../rules/application.js';
 import { requireClearingHouse } from './authority.js';
 import { adminApi } from './built-in.js';
 import { ALL, apis } from './collections.js';
@@ -25,7 +25,18 @@ export const apiScope = readable(
   ),
 );
 
-export const apiInput = z.strictObject({ resource, name: line(120).nullish(), scopes: distinct(apiScope).optional() });
+export const tokenTerms = {
+  tokenFormat: z.enum(tokenFormats).nullish(),
+  accessTokenSeconds: whole(10, 3600).nullish(),
+};
+
+export const apiInput = z.strictObject({
+  resource,
+  name: line(120).nullish(),
+  scopes: distinct(apiScope).optional(),
+  ...tokenTerms,
+  introspectors: distinct(line(64)).nullish(),
+});
 
 export const apiView = ({ id, ...api }: Api) => ({ resource: id, ...api });
 

@@ -10,10 +10,14 @@ import { assertSegmentExists } from './segments.js';
 const NOT_FOR_PUBLIC = text('No aplica a un cliente público.', 'It does not apply to a public client.');
 
 function contradictions(application: Application): [path: string, broken: boolean, message: Text][] {
-  const { grantTypes, redirectUris, access } = application;
+  const { grantTypes, redirectUris, access, fapi2 = false } = application;
   const interactive = grantTypes.includes('authorization_code');
   return [
-    ['clientId', isOwnApplication(application.id), text('Está reservado.', 'It is reserved.')],
+    [
+      'clientId',
+      isOwnApplication(application.id) || ['new', 'api'].includes(application.id),
+      text('Está reservado.', 'It is reserved.'),
+    ],
     ['name', application.name === '', REQUIRED],
     ['redirectUris', interactive && redirectUris.length === 0, REQUIRED],
     ['access', interactive && access.length === 0, REQUIRED],
@@ -32,6 +36,32 @@ function contradictions(application: Application): [path: string, broken: boolea
       'access',
       application.gateway === true && !access.includes('terminal'),
       text('Una pasarela necesita el acceso terminal.', 'A gateway needs terminal access.'),
+    ],
+    ['jwks', application.public && application.jwks !== undefined, NOT_FOR_PUBLIC],
+    [
+      'clientSecret',
+      application.jwks !== undefined && application.secrets.length > 0,
+      text('No aplica a quien usa llaves.', 'It does not apply to an application with keys.'),
+    ],
+    ['fapi2', fapi2 && application.public, NOT_FOR_PUBLIC],
+    [
+      'jwks',
+      fapi2 && !application.public && !application.jwks,
+      text(
+        'FAPI 2.0 exige private_key_jwt: registre sus llaves.',
+        'FAPI 2.0 requires private_key_jwt: register its keys.',
+      ),
+    ],
+    ['requirePkce', fapi2 && !application.requirePkce, text('FAPI 2.0 exige PKCE.', 'FAPI 2.0 requires PKCE.')],
+    [
+      'signingAlgorithm',
+      fapi2 && application.signingAlgorithm === 'RS256',
+      text('FAPI 2.0 exige PS256 o ES256.', 'FAPI 2.0 requires PS256 or ES256.'),
+    ],
+    [
+      'gateway',
+      fapi2 && application.gateway === true,
+      text('FAPI 2.0 no admite un flujo con contraseña.', 'FAPI 2.0 allows no grant that takes a password.'),
     ],
     ['requirePkce', application.public && !application.requirePkce, NOT_FOR_PUBLIC],
     ['clientSecret', application.public && application.secrets.length > 0, NOT_FOR_PUBLIC],

@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { distinct, line, matching } from '../kernel/input.js';
+import { distinct, line, matching, whole } from '../kernel/input.js';
 import { text } from '../kernel/text.js';
-import { grantTypes } from '../rules/application.js';
+import { bindings, grantTypes, signingAlgorithms } from '../rules/application.js';
 import { waysIn } from '../rules/policy.js';
 import { roles } from '../rules/roles.js';
-import { apiScope, resource } from './apis.js';
+import { apiScope, resource, tokenTerms } from './apis.js';
+import { clientKeys } from './client-keys.js';
 import { entityCode, segmentCode, webAddress } from './fields.js';
 
 export const clientId = matching(
@@ -37,6 +38,14 @@ export const applicationInput = z.strictObject({
   segment: segmentCode.nullish(),
   gateway: z.boolean().optional(),
   requirePkce: z.boolean().optional(),
+  requirePar: z.boolean().optional(),
+  jwks: clientKeys.nullish(),
+  binding: z.enum(bindings).nullish(),
+  fapi2: z.boolean().optional(),
+  signingAlgorithm: z.enum(signingAlgorithms).nullish(),
+  ...tokenTerms,
+  refreshTokenSeconds: whole(60, 86_400).nullish(),
+  allowedOrigins: distinct(webAddress).nullish(),
   keycloakClaims: z.boolean().optional(),
   disabled: z.boolean().optional(),
 });

@@ -77,6 +77,7 @@ export async function findApplication(core: Core, id: string | undefined): Promi
 export const adminApi: Api = {
   id: 'urn:crcc:api:admin',
   name: 'crcc-idp',
+  tokenFormat: 'opaque',
   scopes: ['admin', 'audit:read', 'third-parties:read', 'session-date:write'],
   revision: 0,
 };

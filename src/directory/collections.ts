@@ -1,4 +1,4 @@
-import type { Api, Application, Segment } from '../rules/application.js';
+import { originsOf, type Api, type Application, type Segment } from '../rules/application.js';
 import type { Entity } from '../rules/entity.js';
 import { fullName, type IdentityDocument, type Principal } from '../rules/principal.js';
 import type { Profile } from '../rules/roles.js';
@@ -21,7 +21,10 @@ export const profiles: Collection<Profile> = {
 
 export const apis: Collection<Api> = { name: 'apis', indexes: { all } };
 
-export const applications: Collection<Application> = { name: 'applications', indexes: { all } };
+export const applications: Collection<Application> = {
+  name: 'applications',
+  indexes: { all, origin: { keys: (application) => (application.disabled ? [] : originsOf(application)) } },
+};
 
 /** Leading zeros are left out, since spreadsheets drop them. */
 export const documentKey = (entity: string, { documentType, documentNumber }: IdentityDocument) =>

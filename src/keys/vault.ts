@@ -1,11 +1,13 @@
 import { createHmac, hkdfSync, randomBytes } from 'node:crypto';
 import { BadSetting } from '../kernel/refusal.js';
-import type { Collection } from '../store/collection.js';
+import type { Collection, Companion } from '../store/collection.js';
 import type { Store } from '../store/store.js';
 import { decrypt, encrypt } from './cipher.js';
 
-/** The data key, generated once and stored under the master key. */
-export const keyrings: Collection<{ id: 'keyring'; dataKey: string }> = { name: 'keyring' };
+/** The data key, generated once and stored under the master key; under two while that is being rotated. */
+export const keyrings: Collection<{ id: 'keyring'; dataKeys: string[] }> = { name: 'keyring' };
+
+const wrap = (masterKey: Buffer, dataKey: Buffer) => encrypt(masterKey, 'data-key', dataKey.toString('base64'));
 
 /** Encrypts and authenticates under keys that the database alone does not reveal. */
 export class Vault {
@@ -18,15 +20,28 @@ export class Vault {
 
   static async open(store: Store, masterKey: Buffer): Promise<Vault> {
     const wrapped = await store.change(keyrings, 'keyring', (keyring) => {
-      if (keyring) return { result: keyring.dataKey };
-      const dataKey = encrypt(masterKey, 'data-key', randomBytes(32).toString('base64'));
-      return { save: { id: 'keyring' as const, dataKey }, result: dataKey };
+      if (keyring) return { result: keyring.dataKeys };
+      const dataKeys = [wrap(masterKey, randomBytes(32))];
+      return { save: { id: 'keyring' as const, dataKeys }, result: dataKeys };
     });
-    try {
-      return new Vault(Buffer.from(decrypt(masterKey, 'data-key', wrapped), 'base64'));
-    } catch {
-      throw new BadSetting('CRCC_MASTER_KEY', 'it is not the key that this store was created with');
+    return Vault.unwrap(wrapped, masterKey);
+  }
+
+  static unwrap(dataKeys: string[], masterKey: Buffer): Vault {
+    for (const wrapped of dataKeys) {
+      try {
+        return new Vault(Buffer.from(decrypt(masterKey, 'data-key', wrapped), 'base64'));
+      } catch {
+        // It is under another master key.
+      }
     }
+    throw new BadSetting('CRCC_MASTER_KEY', 'it is not the key that this store was created with, or last rotated to');
+  }
+
+  /** From now on the store opens with these master keys and no other. */
+  async storeUnder(store: Store, masterKeys: Buffer[], companions: Companion[] = []): Promise<void> {
+    const dataKeys = masterKeys.map((masterKey) => wrap(masterKey, this.#dataKey));
+    await store.revise(keyrings, 'keyring', ({ id }) => ({ save: { id, dataKeys }, with: companions }));
   }
 
   /** A key of its own for each purpose, the same in every process and after every restart. */

@@ -8,8 +8,10 @@ import { Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import type { Application } from '../rules/application.js';
 import { rolesOf } from '../rules/duties.js';
+import { checkBinding, type FirstUse } from '../verify/binding.js';
+import { VerificationError } from '../verify/errors.js';
 import { factsOf } from '../web/request.js';
-import { providerRecords, recordId, type ProviderRecord } from './records.js';
+import { providerRecords, recordId, toRecord, type ProviderRecord } from './records.js';
 
 const unauthenticated = () =>
   new Refusal(
@@ -53,14 +55,33 @@ async function machine(core: Core, record: ProviderRecord, application: Applicat
   return { type: 'application', id, name: id, entity, role, scopes, address, application: id };
 }
 
+const firstUseIn =
+  (core: Core): FirstUse =>
+  (id, seconds) => {
+    const seen = toRecord(core, 'AdminApiProof', id, {}, seconds);
+    return core.store.change(providerRecords, seen.id, (stored) =>
+      stored ? { result: false } : { save: seen, result: true },
+    );
+  };
+
 /** The admin API's tokens are opaque and pass the gate on every call, so that losing access takes effect at once. */
 export async function authenticateApiCall(core: Core, ctx: Context): Promise<Actor> {
-  const [, token] = /^Bearer +(\S+)$/i.exec(ctx.get('authorization')) ?? [];
+  const { address, certificate } = factsOf(ctx);
+  const request = {
+    method: ctx.method,
+    url: core.issuer + ctx.path,
+    headers: ctx.headers,
+    certificate: certificate?.raw,
+  };
+  const [, token] = /^(?:Bearer|DPoP) +(\S+)$/i.exec(ctx.get('authorization')) ?? [];
   if (token === undefined) throw unauthenticated();
   const record =
     (await core.store.get(providerRecords, recordId('AccessToken', token))) ??
     (await core.store.get(providerRecords, recordId('ClientCredentials', token)));
   const application = await findApplication(core, record?.payload.clientId);
   if (!record || record.spent || record.payload.aud !== adminApi.id || !application) throw unauthenticated();
-  return (record.payload.accountId ? person : machine)(core, record, application, factsOf(ctx).address);
+  await checkBinding(request, record.payload, firstUseIn(core)).catch((error: unknown) => {
+    throw error instanceof VerificationError ? unauthenticated() : error;
+  });
+  return (record.payload.accountId ? person : machine)(core, record, application, address);
 }

@@ -2,6 +2,7 @@ import { errors, interactionPolicy, type Configuration, type KoaContextWithOIDC 
 import { accessTokenClaims } from '../access/claims.js';
 import { authorizeMachine, isNotAdmitted } from '../access/gate.js';
 import type { Core } from '../core.js';
+import { findApi } from '../directory/built-in.js';
 import { epochSeconds, SECOND } from '../kernel/clock.js';
 import { applicationOf, decide } from './request-state.js';
 
@@ -91,7 +92,12 @@ interface Introspected {
 /** Introspection, which the provider answers without asking for the account. It reports today's claims. */
 export async function mayIntrospect(core: Core, ctx: KoaContextWithOIDC, token: Introspected): Promise<boolean> {
   const caller = await applicationOf(core, ctx);
-  if (!caller || caller.public || caller.id !== token.clientId) return false;
+  if (!caller || caller.public) return false;
+  const api = typeof token.aud === 'string' ? await findApi(core, token.aud) : undefined;
+  if (caller.id !== token.clientId && !api?.introspectors?.includes(caller.id)) return false;
+  // An API that was taken from the application since takes its tokens with it.
+  const holder = await applicationOf(core, ctx, token.clientId);
+  if (api && !holder?.apis.some(({ resource }) => resource === api.id)) return false;
   if ((await authorizeMachine(core, caller)).denial) return false;
   if (token.accountId === undefined) return true;
   const decision = await decide(core, ctx, token.sessionUid, token.clientId);

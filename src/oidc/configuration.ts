@@ -1,12 +1,13 @@
-import type { Configuration } from 'oidc-provider';
+import type { Client, Configuration, ResourceServer } from 'oidc-provider';
 import { claimsByScope } from '../access/claims.js';
 import { acrs } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
-import { signingAlgorithms } from '../keys/signing-keys.js';
+import { signingAlgorithms } from '../rules/application.js';
 import { cookieName } from '../web/cookies.js';
+import { factsOf } from '../web/request.js';
 import { adapterFor } from './adapter.js';
 import { extraTokenClaims, findAccount, mayIntrospect, signInPolicy } from './checks.js';
-import { clientExtras } from './clients.js';
+import { assertClientAssertion, clientExtras } from './clients.js';
 import { grantFor } from './grants.js';
 import { renderProviderError, renderSignedOut, renderSignOut } from './pages.js';
 import { defaultResource, resourceServer } from './resources.js';
@@ -18,6 +19,8 @@ export function providerConfiguration(core: Core, keys: TokenKeys): Configuratio
   const { tokens, signIn } = core.policy;
   const signInSeconds = signIn.maxHours * 3600;
   const algorithms = [...signingAlgorithms];
+  const accessSeconds = (_ctx: unknown, token: { resourceServer?: ResourceServer }, client: Client) =>
+    token.resourceServer?.accessTokenTTL ?? Number(client.access_seconds ?? tokens.accessSeconds);
   return {
     adapter: (model) => adapterFor(core, keys, model),
     jwks: { keys: keys.privateKeys },
@@ -31,12 +34,16 @@ export function providerConfiguration(core: Core, keys: TokenKeys): Configuratio
     },
 
     responseTypes: ['code'],
-    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'none'],
+    clientAuthMethods: ['client_secret_basic', 'client_secret_post', 'private_key_jwt', 'none'],
+    assertJwtClientAuthClaimsAndHeader: assertClientAssertion,
     extraClientMetadata: { properties: [...clientExtras] },
     pkce: { required: (_ctx, client) => client.pkce_required !== false },
-    clientBasedCORS: (_ctx, origin, client) =>
-      client.clientAuthMethod === 'none' && (client.redirectUris ?? []).some((uri) => new URL(uri).origin === origin),
-    enabledJWA: { idTokenSigningAlgValues: algorithms, clientAuthSigningAlgValues: algorithms },
+    clientBasedCORS: (_ctx, origin, client) => (client.cors_origins as string[]).includes(origin),
+    enabledJWA: {
+      idTokenSigningAlgValues: algorithms,
+      clientAuthSigningAlgValues: algorithms,
+      dPoPSigningAlgValues: ['ES256', 'PS256', 'Ed25519', 'EdDSA'],
+    },
     discovery: { ui_locales_supported: ['es-CO', 'en'] },
 
     acrValues: Object.values(acrs),
@@ -48,16 +55,17 @@ export function providerConfiguration(core: Core, keys: TokenKeys): Configuratio
     interactions: { policy: signInPolicy(core), url: (_ctx, { uid }) => signInPath(uid) },
 
     issueRefreshToken: (_ctx, client) => client.grantTypeAllowed('refresh_token'),
-    rotateRefreshToken: true,
+    // FAPI 2.0 forbids rotation: its clients prove who they are with a key at each refresh.
+    rotateRefreshToken: (ctx) => ctx.oidc.client?.fapi2 !== true,
     // Tokens are tied to the sign-in through the gate and their grant, and not to the provider's session.
     expiresWithSession: () => false,
     ttl: {
-      AccessToken: tokens.accessSeconds,
-      ClientCredentials: tokens.accessSeconds,
+      AccessToken: accessSeconds,
+      ClientCredentials: accessSeconds,
       IdToken: tokens.accessSeconds,
       AuthorizationCode: 60,
       Interaction: 3600,
-      RefreshToken: signInSeconds,
+      RefreshToken: (_ctx, _token, client) => Number(client.refresh_seconds ?? signInSeconds),
       Session: signInSeconds,
       Grant: signInSeconds,
     },
@@ -65,8 +73,10 @@ export function providerConfiguration(core: Core, keys: TokenKeys): Configuratio
     renderError: (ctx, out, error) => renderProviderError(core, ctx, out, error),
     features: {
       devInteractions: { enabled: false },
-      dPoP: { enabled: false },
-      pushedAuthorizationRequests: { enabled: false },
+      dPoP: { enabled: true },
+      mTLS: { enabled: true, certificateBoundAccessTokens: true, getCertificate: (ctx) => factsOf(ctx).certificate },
+      fapi: { enabled: true, profile: (_ctx, client) => (client?.fapi2 === true ? '2.0' : undefined) },
+      pushedAuthorizationRequests: { enabled: true },
       clientCredentials: { enabled: true },
       backchannelLogout: { enabled: true },
       revocation: { enabled: true, allowedPolicy: (_ctx, client, token) => token.clientId === client.clientId },

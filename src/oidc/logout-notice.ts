@@ -4,6 +4,7 @@ import type { Core } from '../core.js';
 import { applications } from '../directory/collections.js';
 import { SECOND } from '../kernel/clock.js';
 import { newId } from '../kernel/ids.js';
+import { algorithmOf } from '../rules/application.js';
 import type { TokenKeys } from './token-keys.js';
 
 const PATIENCE = 5 * SECOND;
@@ -13,12 +14,14 @@ const PATIENCE = 5 * SECOND;
  * the portals live. This one goes only to the address registered now, and follows no redirect.
  */
 export async function sendLogoutNotice(core: Core, keys: TokenKeys, { application, sub, sid }: LogoutNotice) {
-  const address = (await core.store.get(applications, application))?.backchannelLogoutUri;
+  const registered = await core.store.get(applications, application);
+  const address = registered?.backchannelLogoutUri;
   if (!address) return;
-  const key = keys.privateKeys.find(({ alg }) => alg === 'RS256');
+  const alg = algorithmOf(registered);
+  const key = keys.privateKeys.find((candidate) => candidate.alg === alg);
   if (!key) throw new Error('there is no key to sign with');
   const token = await new SignJWT({ sid, events: { 'http://schemas.openid.net/event/backchannel-logout': {} } })
-    .setProtectedHeader({ alg: 'RS256', kid: key.kid, typ: 'logout+jwt' })
+    .setProtectedHeader({ alg, kid: key.kid, typ: 'logout+jwt' })
     .setIssuer(core.issuer)
     .setAudience(application)
     .setSubject(sub)

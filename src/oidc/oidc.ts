@@ -7,7 +7,7 @@ import { signIns } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { findApplication } from '../directory/built-in.js';
 import { epochSeconds } from '../kernel/clock.js';
-import { loadSigningKeys } from '../keys/signing-keys.js';
+import { privateKeysOf, publishedGenerations, type KeyGeneration } from '../keys/signing-keys.js';
 import type { Application } from '../rules/application.js';
 import type { WayIn } from '../rules/policy.js';
 import { createProvider } from './provider.js';
@@ -26,15 +26,19 @@ export interface PendingRequest {
 }
 
 interface Instance {
+  /** Names its keys and their order. */
+  signature: string;
   provider: Provider;
   keys: TokenKeys;
   handle: (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 }
 
-async function createInstance(core: Core): Promise<Instance> {
-  const keys = tokenKeys(core, await loadSigningKeys(core));
+const signatureOf = (generations: KeyGeneration[]) => generations.flatMap(({ kids }) => kids).join();
+
+function createInstance(core: Core, generations: KeyGeneration[]): Instance {
+  const keys = tokenKeys(core, privateKeysOf(core, generations));
   const provider = createProvider(core, keys);
-  return { provider, keys, handle: provider.callback() };
+  return { signature: signatureOf(generations), provider, keys, handle: provider.callback() };
 }
 
 /** All that the rest of the server needs of the provider. */
@@ -45,7 +49,13 @@ export class Oidc {
   ) {}
 
   static async start(core: Core): Promise<Oidc> {
-    return new Oidc(core, await createInstance(core));
+    return new Oidc(core, createInstance(core, await publishedGenerations(core)));
+  }
+
+  /** A provider takes its keys when it is built, so new keys mean a new one. Requests under way finish on the old. */
+  async followKeys(): Promise<void> {
+    const generations = await publishedGenerations(this.core);
+    if (signatureOf(generations) !== this.instance.signature) this.instance = createInstance(this.core, generations);
   }
 
   get keys(): TokenKeys {

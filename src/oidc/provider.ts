@@ -1,6 +1,7 @@
 import Provider, { type Client, type KoaContextWithOIDC } from 'oidc-provider';
 import type { Core } from '../core.js';
 import { acceptsSecret } from '../directory/client-secret.js';
+import { applications } from '../directory/collections.js';
 import { logFault, pageNotFound, renderFault, renderRefusal } from '../web/errors.js';
 import { tooLarge } from '../web/form.js';
 import { allowFormsToReach } from '../web/headers.js';
@@ -19,6 +20,16 @@ function answerFault(core: Core, ctx: KoaContextWithOIDC, error: unknown): void 
   ctx.body = { error: 'server_error', error_description: 'the request could not be recorded, so nothing was issued' };
 }
 
+const OPEN_TO_ALL = /^\/(jwks|\.well-known\/)/;
+
+/** The provider answers any origin until it knows the client, which a preflight never tells it. */
+async function withdrawCorsFromStrangers(core: Core, ctx: KoaContextWithOIDC): Promise<void> {
+  if (!ctx.res.hasHeader('access-control-allow-origin') || OPEN_TO_ALL.test(ctx.path)) return;
+  const origin = ctx.get('origin');
+  if (origin && (await core.store.count(applications, 'origin', { key: origin, limit: 1 })) > 0) return;
+  ctx.remove('access-control-allow-origin');
+}
+
 async function aroundProvider(core: Core, ctx: KoaContextWithOIDC, next: () => Promise<unknown>): Promise<void> {
   const { formBytes } = core.policy.limits;
   if (ctx.request.length > formBytes) {
@@ -27,6 +38,7 @@ async function aroundProvider(core: Core, ctx: KoaContextWithOIDC, next: () => P
     return;
   }
   await next();
+  await withdrawCorsFromStrangers(core, ctx);
   const route = (ctx.oidc as KoaContextWithOIDC['oidc'] | undefined)?.route;
   if (route === undefined) return ctx.status === 404 ? renderRefusal(core, ctx, pageNotFound()) : undefined;
   nameRoute(ctx, route);

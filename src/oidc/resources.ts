@@ -1,7 +1,7 @@
 import { errors, type KoaContextWithOIDC, type ResourceServer } from 'oidc-provider';
 import type { Core } from '../core.js';
-import { adminApi, findApi } from '../directory/built-in.js';
-import type { Api, Application } from '../rules/application.js';
+import { findApi } from '../directory/built-in.js';
+import { algorithmOf, type Api, type Application } from '../rules/application.js';
 import { applicationOf } from './request-state.js';
 
 interface GivenApi {
@@ -54,10 +54,14 @@ export async function resourceServer(core: Core, ctx: KoaContextWithOIDC, resour
     if (refused) throw new errors.InvalidScope('this application was not given that scope', refused);
     ctx.oidc.params.scope ??= scope || undefined;
   }
+  const application = await applicationOf(core, ctx);
+  const terms = [given.api, ...(application ? [application] : [])];
+  const lifetimes = terms.flatMap(({ accessTokenSeconds }) => accessTokenSeconds ?? []);
   return {
     scope,
     audience: resource,
-    accessTokenFormat: resource === adminApi.id ? 'opaque' : 'jwt',
-    jwt: { sign: { alg: 'RS256' } },
+    accessTokenFormat: terms.some(({ tokenFormat }) => tokenFormat === 'opaque') ? 'opaque' : 'jwt',
+    accessTokenTTL: lifetimes.length > 0 ? Math.min(...lifetimes) : undefined,
+    jwt: { sign: { alg: application && algorithmOf(application) } },
   };
 }

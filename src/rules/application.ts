@@ -11,11 +11,23 @@ export interface Segment {
   revision: number;
 }
 
-export interface Api {
+export const signingAlgorithms = ['RS256', 'PS256', 'ES256'] as const;
+export const tokenFormats = ['jwt', 'opaque'] as const;
+export const bindings = ['dpop', 'certificate'] as const;
+
+/** An API and an application may each set these. The stricter wins: opaque, and the shorter life. */
+export interface TokenTerms {
+  tokenFormat?: (typeof tokenFormats)[number];
+  accessTokenSeconds?: number;
+}
+
+export interface Api extends TokenTerms {
   /** The resource indicator, and the audience of its tokens. */
   id: string;
   name?: string;
   scopes: string[];
+  /** The applications, besides the one that holds a token, that may introspect it: the API's own servers. */
+  introspectors?: string[];
   revision: number;
 }
 
@@ -26,7 +38,7 @@ export const TERMINAL_GRANT = 'urn:crcc:params:oauth:grant-type:terminal';
 
 export const identityScopes = ['openid', 'profile', 'email', 'roles'] as const;
 
-export interface Application {
+export interface Application extends TokenTerms {
   /** The `client_id`. */
   id: string;
   name: string;
@@ -51,6 +63,15 @@ export interface Application {
   /** May use the terminal grant, and is believed about the terminal's address. */
   gateway?: boolean;
   requirePkce: boolean;
+  requirePar?: boolean;
+  /** With keys it authenticates by `private_key_jwt`, and has no secret. */
+  jwks?: { keys: Record<string, unknown>[] };
+  /** What its access tokens must be bound to. */
+  binding?: (typeof bindings)[number];
+  fapi2?: boolean;
+  signingAlgorithm?: (typeof signingAlgorithms)[number];
+  refreshTokenSeconds?: number;
+  allowedOrigins?: string[];
   keycloakClaims: boolean;
   disabled: boolean;
   revision: number;
@@ -59,4 +80,14 @@ export interface Application {
 export function homeOf(application: Application): string | undefined {
   const [first] = application.redirectUris;
   return application.homeUrl ?? (first === undefined ? undefined : new URL('/', first).href);
+}
+
+export const algorithmOf = ({ signingAlgorithm, fapi2 }: Application) =>
+  signingAlgorithm ?? (fapi2 ? 'PS256' : 'RS256');
+
+export const bindingOf = ({ binding, fapi2 }: Application) => binding ?? (fapi2 ? 'dpop' : undefined);
+
+/** The origins that get CORS: those listed, or else those of a public client's redirect addresses. */
+export function originsOf({ allowedOrigins, redirectUris, public: isPublic }: Application): string[] {
+  return [...new Set((allowedOrigins ?? (isPublic ? redirectUris : [])).map((uri) => new URL(uri).origin))];
 }

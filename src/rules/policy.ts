@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { entityTypeOf } from './entity.js';
+import { roles } from './roles.js';
 
 const count = (min: number, max: number) => z.int().min(min).max(max);
 
@@ -39,6 +41,14 @@ export const policySchema = z.strictObject({
   recovery: z.strictObject({ minutes: count(1, 1440), mailsPerHour: count(1, 100) }),
   signIn: z.strictObject({ idleMinutes: count(1, 1440), maxHours: count(1, 720), stepMinutes: count(1, 60) }),
   tokens: z.strictObject({ accessSeconds: count(10, 3600) }),
+  signingKeys: z.strictObject({ rotationDays: count(1, 3650), publishMinutes: count(1, 10_080) }),
+  factors: z.strictObject({
+    requiredRoles: z.array(z.enum(roles)),
+    requiredEntities: z.array(z.string().refine(entityTypeOf, 'is not an entity code')),
+    replaceMailedCode: z.boolean(),
+    freshMinutes: count(1, 60),
+    maxWrongInARow: count(1, 100),
+  }),
   directory: z.strictObject({
     fourEyes: z.boolean(),
     memberPermissions: z.array(z.string()),

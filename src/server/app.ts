@@ -11,7 +11,7 @@ import { signInRoutes } from '../sign-in/routes.js';
 import { assetRoutes } from '../web/assets.js';
 import { errorPages } from '../web/errors.js';
 import { setSecurityHeaders } from '../web/headers.js';
-import { factsOf, nameRoute, receive, seeOther } from '../web/request.js';
+import { factsOf, nameRoute, receive, seeOther, type Proxies } from '../web/request.js';
 import { healthRoutes } from './health.js';
 
 /** Cookies set for 127.0.0.1 would not reach an issuer on localhost, so a browser is moved to the issuer's name. */
@@ -33,7 +33,7 @@ const nameMatchedRoute: Middleware = async (ctx, next) => {
   }
 };
 
-export function createApp(services: Services, trustedProxies: string[]): RequestListener {
+export function createApp(services: Services, proxies: Proxies): RequestListener {
   const { core, oidc, outbox } = services;
   const issuer = new URL(core.issuer);
   const app = new Koa({ proxy: true });
@@ -57,7 +57,7 @@ export function createApp(services: Services, trustedProxies: string[]): Request
   const handle = app.callback();
   return (request, response) => {
     const startedAt = performance.now();
-    const facts = receive(request, issuer, trustedProxies);
+    const facts = receive(request, issuer, proxies);
     setSecurityHeaders(response, facts.secure);
     response.setHeader('x-request-id', facts.id);
     // The route's name and never the URL, which can hold a link's token or a code.

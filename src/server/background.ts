@@ -10,6 +10,7 @@ import { markedDay, recordDatedChange } from '../directory/dated-changes.js';
 import { mailProfileHolders, profileEdit } from '../directory/profile-notices.js';
 import { tellOfLockedTerminal } from '../directory/terminal-notices.js';
 import { MINUTE, SECOND } from '../kernel/clock.js';
+import { tendSigningKeys } from '../keys/signing-keys.js';
 import { noticeMail, urgentMail } from '../mail/message.js';
 import type { Mailer } from '../mail/smtp.js';
 import { sendLogoutNotice } from '../oidc/logout-notice.js';
@@ -58,6 +59,8 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
 
   const chores: Chore[] = [
     { name: 'outbox', every: SECOND, run: () => outbox.poll() },
+    { name: 'key schedule', every: MINUTE, run: () => tendSigningKeys(core) },
+    { name: 'keys', every: 2 * SECOND, run: () => oidc.followKeys() },
     { name: 'sweep', every: 30 * SECOND, run: () => sweep(core) },
     { name: 'expiry warnings', every: MINUTE, run: () => sendExpiryWarnings(core) },
     { name: 'checkpoint mail', every: MINUTE, run: () => mailCheckpoint(core, seal) },

@@ -16,7 +16,7 @@ export function readMasterKeyFile(setting: string, file: string): Buffer {
 }
 
 // Linked into place, so that of two processes starting together both end up with the same whole key.
-function generateInto(file: string): void {
+export function generateKeyFile(file: string): void {
   const draft = `${file}.${process.pid}`;
   writeFileSync(draft, `${randomBytes(32).toString('base64')}\n`, { mode: 0o600, flush: true });
   try {
@@ -28,6 +28,8 @@ function generateInto(file: string): void {
   }
 }
 
+export const generatedKeyFile = ({ dataDir }: Pick<Settings, 'dataDir'>): string => join(dataDir, 'master.key');
+
 export function loadMasterKey({ masterKey: { value, file }, databaseUrl, dataDir }: Settings): Buffer {
   if (value && file) throw new BadSetting('CRCC_MASTER_KEY', 'set this or CRCC_MASTER_KEY_FILE, not both');
   if (value) return parseMasterKey('CRCC_MASTER_KEY', value);
@@ -36,14 +38,14 @@ export function loadMasterKey({ masterKey: { value, file }, databaseUrl, dataDir
     throw new BadSetting('CRCC_MASTER_KEY', 'this or CRCC_MASTER_KEY_FILE is required with a networked database');
   }
 
-  const generated = join(dataDir, 'master.key');
+  const generated = generatedKeyFile({ dataDir });
   // Looked at first: whoever creates the database has put the key in place before.
   const hasDatabase = existsSync(databaseUrl.slice(SQLITE_SCHEME.length));
   if (!existsSync(generated)) {
     if (hasDatabase) throw new BadSetting('CRCC_MASTER_KEY', `is not set, and the store's key is not in ${generated}`);
     try {
       mkdirSync(dataDir, { recursive: true, mode: 0o700 });
-      generateInto(generated);
+      generateKeyFile(generated);
     } catch (error) {
       throw new BadSetting('CRCC_DATA_DIR', `cannot be written (${(error as Error).message})`);
     }

@@ -22,7 +22,7 @@ export async function startServer(settings: Settings, parts: Parts = {}): Promis
   const core = await openCore(settings, parts);
   try {
     const services = { core, oidc: await Oidc.start(core), outbox: new Outbox(core) };
-    const app = createApp(services, settings.trustedProxies);
+    const app = createApp(services, settings);
     const mailer = smtpMailer(settings.smtp);
     const background = startBackground(services, mailer, settings.checkpointDir);
     // A substitute whose time ran out while the server was down must not get in first.

@@ -21,6 +21,7 @@ export interface Settings {
   /** Only `serve` needs it: other commands leave their mail in the outbox. */
   smtp?: SmtpSettings;
   trustedProxies: string[];
+  certificateHeader?: string;
   logLevel: string;
   policy: Policy;
 }
@@ -78,6 +79,11 @@ function readProxies(value = ''): string[] {
   });
 }
 
+function readCertificateHeader({ CRCC_CLIENT_CERT_HEADER: name, CRCC_TRUSTED_PROXIES }: Environment) {
+  if (name === undefined || (/^[\w-]+$/.test(name) && CRCC_TRUSTED_PROXIES)) return name?.toLowerCase();
+  throw new BadSetting('CRCC_CLIENT_CERT_HEADER', 'must be the name of a header, and needs CRCC_TRUSTED_PROXIES');
+}
+
 function storedSettings(dataDir: string): Environment {
   try {
     return parseEnv(readFileSync(join(dataDir, SETTINGS_FILE), 'utf8'));
@@ -106,6 +112,7 @@ export function readSettings(environment: Environment): Settings {
     masterKey: { value: env.CRCC_MASTER_KEY, file: env.CRCC_MASTER_KEY_FILE },
     smtp: readSmtp(env),
     trustedProxies: readProxies(env.CRCC_TRUSTED_PROXIES),
+    certificateHeader: readCertificateHeader(env),
     logLevel,
     policy: loadPolicy(env.CRCC_CONFIG),
   };

@@ -37,6 +37,7 @@ onEachStore('the provider', (store) => {
       'authorization_code',
       'refresh_token',
       'client_credentials',
+      'urn:crcc:params:oauth:grant-type:terminal',
     ]);
   });
 
