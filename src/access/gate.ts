@@ -6,11 +6,12 @@ import { HOUR, MINUTE } from '../kernel/clock.js';
 import type { Application, Segment } from '../rules/application.js';
 import { credentialState, type Credential, type CredentialState } from '../rules/credential.js';
 import { activeSegments, type Entity } from '../rules/entity.js';
+import { mustEnrol } from '../rules/factors.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
 import { addressAdmits, applicationBarOn, barOn, permissionsOn, tightened, type Bar } from '../rules/standing.js';
-import { waysAsked } from './assurance.js';
+import { asksForStrong, waysAsked } from './assurance.js';
 import { claimsOf, machineClaimsOf, type Claims } from './claims.js';
-import { signIns, type SignIn } from './sign-ins.js';
+import { acrs, signIns, type SignIn } from './sign-ins.js';
 
 /** The sign-in is sound, but this application is not for this person. Signing in again would not help. */
 export type NotAdmitted = 'role_not_admitted' | 'segment_not_admitted';
@@ -23,6 +24,7 @@ export type Denial =
   | 'revoked'
   | 'timed_out'
   | 'address_not_allowed'
+  | 'factor_required'
   | 'other_way_in';
 
 export interface Standing {
@@ -75,6 +77,7 @@ export async function checkSignIn(
   if (state !== 'valid') return deny(`key_${state}`);
   const isCurrent = signIn.principal.epoch === principal.epoch || principal.sparedSignIn === signIn.id;
   if (!isCurrent || signIn.entityEpoch !== entity.epoch) return deny('revoked');
+  if (signIn.acr !== acrs.strong && mustEnrol(principal, core.policy.factors)) return deny('factor_required');
   if (hasTimedOut(core, signIn, segment)) return deny('timed_out');
   if (!addressAdmits(principal, entity, signIn.address)) return deny('address_not_allowed');
   return { signIn, principal: { ...principal, credential }, entity };
@@ -99,6 +102,7 @@ export async function authorizeSignIn(
   if (browser && !addressAdmits(principal, entity, browser.address)) return deny('address_not_allowed');
   const ways = waysAsked(waysInto(application, segment), browser?.acrValues);
   if (!ways.includes(wayInOf(principal))) return deny('other_way_in');
+  if (asksForStrong(browser?.acrValues) && standing.signIn.acr !== acrs.strong) return deny('factor_required');
   if (application.roles && !application.roles.includes(principal.role)) return deny('role_not_admitted');
   const permissions = permissionsOn(principal, entity, await profilesOf(core, principal), today(core));
   const outsideSegment = application.segment !== undefined && !Object.hasOwn(permissions, application.segment);

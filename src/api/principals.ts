@@ -14,6 +14,7 @@ import {
 } from '../directory/principals.js';
 import { thirdPartiesOf } from '../directory/third-parties.js';
 import { userInput, userPatch } from '../directory/users.js';
+import { resetFactors } from '../factors/manage.js';
 import { makeOrPropose } from '../requests/confirmations.js';
 import type { Principal } from '../rules/principal.js';
 import * as replies from './replies.js';
@@ -124,6 +125,14 @@ export const userRoutes: ApiRoute[] = [
         await makeOrPropose(core, actor, 'confirm_user_change', { target: param('login'), input: body, revision }),
         withKey,
       ),
+  },
+  {
+    route: 'POST /users/:login/factor-reset',
+    id: 'resetFactors',
+    summary: 'Remove a user’s lost passkeys, authenticator app and recovery codes',
+    body: reasonInput,
+    reply: replies.user,
+    run: ({ core, actor, param, body }) => resetFactors(core, actor, param('login'), body).then(withKey),
   },
   {
     route: 'GET /handovers',

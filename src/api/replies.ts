@@ -88,6 +88,7 @@ export const user = z
     ...document,
     email: string,
     emailVerified: z.boolean(),
+    factors: z.object({ passkeys: z.int(), authenticator: z.boolean(), recoveryCodes: z.int() }).optional(),
     locale: string.optional(),
     designationAcceptedOn: day.optional(),
   })

@@ -2,10 +2,11 @@ import { allows, isClearingHouse } from '../directory/authority.js';
 import { listHandovers, type Handover } from '../directory/handovers.js';
 import { profilesOf } from '../directory/lookup.js';
 import { awaitsAcceptance, requirePower, type Power } from '../directory/principals.js';
-import { text } from '../kernel/text.js';
+import { text, type Text } from '../kernel/text.js';
 import { addDays } from '../rules/calendar.js';
 import { expiresOn } from '../rules/credential.js';
 import type { Entity } from '../rules/entity.js';
+import { isEnrolled } from '../rules/factors.js';
 import { describeHolder, wayInOf, type Principal } from '../rules/principal.js';
 import { functionNames, roleNames } from '../rules/roles.js';
 import { atInstant, codes, onDay, type Section, type Table } from '../web/content.js';
@@ -59,11 +60,17 @@ export function keySection(visit: Visit, subject: Principal, entity: Entity, key
         onDay(credential && addDays(expiresOn(credential, core.policy[wayInOf(subject)]), -1)),
       ],
       [text('Último ingreso', 'Last sign-in'), atInstant(subject.lastSignInAt)],
+      ...(subject.kind === 'user'
+        ? [[text('Segundo factor', 'Second factor'), isEnrolled(subject) ? words.yes : words.no] as [Text, Text]]
+        : []),
     ],
     actions: [
       may(visit, 'key', subject) &&
         !awaitsAcceptance(subject) &&
         linkTo(`${pathOf(subject)}/key`, text('Asignar una clave nueva', 'Assign a new key')),
+      may(visit, 'key', subject) &&
+        isEnrolled(subject) &&
+        linkTo(`${pathOf(subject)}/factor-reset`, text('Retirar sus factores', 'Remove their factors')),
     ],
   };
 }

@@ -4,6 +4,7 @@ import { listPrincipals } from '../directory/lists.js';
 import { getPrincipal, requirePower } from '../directory/principals.js';
 import { thirdPartiesOf } from '../directory/third-parties.js';
 import { requireCreator } from '../directory/users.js';
+import { resetFactors } from '../factors/manage.js';
 import { text } from '../kernel/text.js';
 import { makeOrPropose } from '../requests/confirmations.js';
 import { rolesOf } from '../rules/duties.js';
@@ -22,6 +23,7 @@ import {
   entityOptions,
   personFields,
   profilesField,
+  reasonField,
   searchField,
   visibleEntities,
 } from './shared-fields.js';
@@ -246,4 +248,30 @@ const profiles = action('/users/:login/profiles', async (visit) => {
   };
 });
 
-export const userRoutes = [list, ...chooseEntity, ...create, detail, ...edit, ...acceptance, ...profiles];
+const factorReset = action('/users/:login/factor-reset', async (visit) => {
+  const user = await userOf(visit);
+  requirePower(visit.actor, 'key', user);
+  return {
+    title: text(`Retirar los segundos factores de ${user.login}`, `Remove the second factors of ${user.login}`),
+    back: linkToPrincipal(user),
+    intro: text(
+      'Compruebe su identidad en persona: después bastará su correo para entrar. Se cierran sus sesiones y se le avisa.',
+      'Check who they are in person: afterwards their mailbox is enough to get in. Their sign-ins end and they are told.',
+    ),
+    fields: [{ ...reasonField, required: true }],
+    submit: text('Retirar los factores', 'Remove the factors'),
+    danger: true,
+    perform: async (input) => void (await resetFactors(visit.core, visit.actor, user.login, input)),
+  };
+});
+
+export const userRoutes = [
+  list,
+  ...chooseEntity,
+  ...create,
+  detail,
+  ...edit,
+  ...acceptance,
+  ...profiles,
+  ...factorReset,
+];

@@ -1,3 +1,4 @@
+import { amrOf } from '../access/assurance.js';
 import { segmentOf } from '../access/gate.js';
 import { acrs, openSignIn } from '../access/sign-ins.js';
 import type { Origin } from '../audit/actor.js';
@@ -9,6 +10,7 @@ import { newId } from '../kernel/ids.js';
 import type { Locale } from '../kernel/text.js';
 import type { Application } from '../rules/application.js';
 import { credentialState, daysLeft, expiresSoon } from '../rules/credential.js';
+import { isEnrolled, mustEnrol } from '../rules/factors.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
 import { addressAdmits, barOn, tightened } from '../rules/standing.js';
 import type { Collection } from '../store/collection.js';
@@ -27,8 +29,10 @@ export interface Attempt {
   code?: { sealedSecret: string; counter: number; sentAt: number; mail: string };
   wrongCodes: number;
   codePassed?: boolean;
+  /** The stronger factor that was proved. */
+  factor?: string;
   wantsNewKey?: boolean;
-  /** A terminal has been shown that its key is about to expire. */
+  /** They have been shown that their key is about to expire. */
   warned?: boolean;
   /** Set once, when the last step passes. */
   signIn?: string;
@@ -42,9 +46,11 @@ export interface Visitor extends Origin {
   userAgent?: string;
   /** Set if they chose one. */
   locale?: Locale;
+  /** The application asked for a stronger factor. */
+  wantsStrong?: boolean;
 }
 
-export type Step = 'code' | 'change' | 'warning' | 'finish';
+export type Step = 'code' | 'factor' | 'change' | 'enrol' | 'warning' | 'finish';
 
 export interface Progress extends Verified {
   attempt: Attempt;
@@ -76,14 +82,24 @@ export async function progressOf(
   if (keyState === 'locked' || keyState === 'lapsed') return undefined;
   const life = { daysLeft: daysLeft(credential, policy, day), expiresSoon: expiresSoon(credential, policy, day) };
   const progress = { attempt, principal, entity, keyState, ...life };
-  return { ...progress, step: nextStep(progress) };
+  return { ...progress, step: nextStep(core, progress, visitor) };
 }
 
-function nextStep({ attempt, principal, keyState, expiresSoon }: Omit<Progress, 'step'>): Step {
-  if (principal.kind === 'user' && !attempt.codePassed) return 'code';
+export const needsMailedCode = (core: Core, principal: Principal): boolean =>
+  principal.kind === 'user' && !(core.policy.factors.replaceMailedCode && isEnrolled(principal));
+
+function nextStep(
+  core: Core,
+  { attempt, principal, keyState, expiresSoon }: Omit<Progress, 'step'>,
+  { wantsStrong }: Visitor,
+): Step {
+  if (needsMailedCode(core, principal) && !attempt.codePassed && !attempt.factor) return 'code';
+  if (isEnrolled(principal) && !attempt.factor) return 'factor';
   if (keyState !== 'valid' || attempt.wantsNewKey) return 'change';
-  // A user is warned on the page of the code.
-  return principal.kind === 'terminal' && expiresSoon && !attempt.warned ? 'warning' : 'finish';
+  const needsFactor = principal.kind === 'user' && (wantsStrong === true || mustEnrol(principal, core.policy.factors));
+  if (needsFactor && !attempt.factor) return 'enrol';
+  // The page of the mailed code carries the warning, for those who get one.
+  return expiresSoon && !attempt.codePassed && !attempt.warned ? 'warning' : 'finish';
 }
 
 /** Changes an attempt only if it is still the one that `progress` was read from. */
@@ -136,12 +152,16 @@ export async function finishAttempt(
     (current) => {
       if (!holdsKey(current) || current.epoch !== attempt.epoch) return { result: undefined };
       const save = { ...withCredential(current, { wrongCodes: 0 }), lastSignInAt: core.clock.now() };
-      if (save.kind === 'user') save.emailVerified = true;
+      if (save.kind === 'user' && attempt.codePassed) save.emailVerified = true;
       return { save, result: save };
     },
   );
   if (!principal) return undefined;
-  const amr = attempt.codePassed ? ['pwd', 'otp', 'mfa'] : ['pwd'];
-  await openSignIn(core, id, principal, entity, { ...visitor, acr: acrs[wayInOf(principal)], amr });
+  const acr = attempt.factor ? acrs.strong : acrs[wayInOf(principal)];
+  await openSignIn(core, id, principal, entity, {
+    ...visitor,
+    acr,
+    amr: amrOf(attempt.codePassed === true, attempt.factor),
+  });
   return id;
 }

@@ -70,6 +70,15 @@ export async function resendCode(core: Core, progress: Progress, visitor: Visito
 
 const codeRefusal = (code: string, es: string, en: string) => new Refusal('invalid', code, text(es, en));
 
+export function tooManyCodes(core: Core): Refusal {
+  const { maxWrongPerSignIn: count } = core.policy.code;
+  return codeRefusal(
+    'too_many_codes',
+    `El ingreso terminó tras ${count} códigos incorrectos. Empiece de nuevo.`,
+    `The sign-in ended after ${count} wrong codes. Start again.`,
+  );
+}
+
 /** Only a well-formed guess at a live code that was really mailed counts as wrong. */
 export async function submitCode(
   core: Core,
@@ -112,9 +121,5 @@ export async function submitCode(
   ]);
   throw wrongCodes < maxWrongPerSignIn
     ? codeRefusal('code_wrong', 'El código no es correcto.', 'The code is not right.')
-    : codeRefusal(
-        'too_many_codes',
-        `El ingreso terminó tras ${maxWrongPerSignIn} códigos incorrectos. Empiece de nuevo.`,
-        `The sign-in ended after ${maxWrongPerSignIn} wrong codes. Start again.`,
-      );
+    : tooManyCodes(core);
 }

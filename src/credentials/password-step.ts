@@ -11,7 +11,7 @@ import { hasLapsed } from '../rules/credential.js';
 import { wayInOf } from '../rules/principal.js';
 import { barOn, networkAdmits, type Bar } from '../rules/standing.js';
 import { normalizeUsername } from '../rules/username.js';
-import { attempts, type Attempt, type Visitor } from './attempt.js';
+import { attempts, needsMailedCode, type Attempt, type Visitor } from './attempt.js';
 import { checkKey, failedSignInLimit, type Verified } from './check-key.js';
 import { codeIsLive, withNewCode } from './code-step.js';
 import { assertWithin, countHit } from './rate-limit.js';
@@ -105,6 +105,7 @@ export async function submitPassword(
 
   const fresh = newAttempt(core, id, verified);
   await core.store.change(attempts, id, async (earlier) => {
+    if (!needsMailedCode(core, verified.principal)) return { save: fresh, result: undefined };
     // A double click, or going back and sending the form again, asks for no second code.
     const repeated = earlier?.principal === fresh.principal && earlier.epoch === fresh.epoch;
     if (repeated && earlier.entityEpoch === fresh.entityEpoch && codeIsLive(core, earlier))

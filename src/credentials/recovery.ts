@@ -1,8 +1,11 @@
 import { anonymous, type Origin } from '../audit/actor.js';
 import { about, audit, failure } from '../audit/record.js';
 import type { Core } from '../core.js';
+import { forbidden } from '../directory/authority.js';
 import { principals } from '../directory/collections.js';
 import { entityOf, recipientOf, today } from '../directory/lookup.js';
+import type { Ceremony } from '../factors/ceremony.js';
+import { proveFactor, wrongFactor, type Proof } from '../factors/prove.js';
 import { HOUR, MINUTE } from '../kernel/clock.js';
 import { digest, newSecret } from '../kernel/ids.js';
 import { invalidField, Refusal } from '../kernel/refusal.js';
@@ -11,6 +14,7 @@ import { mail } from '../mail/message.js';
 import { subscriberOf } from '../rules/address.js';
 import { hasLapsed } from '../rules/credential.js';
 import type { Entity } from '../rules/entity.js';
+import { isEnrolled } from '../rules/factors.js';
 import type { Principal, User } from '../rules/principal.js';
 import { addressAdmits, barOn } from '../rules/standing.js';
 import { normalizeUsername } from '../rules/username.js';
@@ -20,7 +24,8 @@ import { holdsKey } from './lock.js';
 import { recoveryMessage } from './messages.js';
 import { countHit } from './rate-limit.js';
 
-type Visitor = Origin & { address: string };
+/** `browser` tells one browser from another, so that a factor proved in one does not open the link in all. */
+type Visitor = Origin & { address: string; browser?: string };
 
 /** "Olvidé la contraseña" lifts a failure lock and nothing else. */
 function obstacle(core: Core, user: User, entity: Entity, { address }: Visitor): string | undefined {
@@ -108,22 +113,54 @@ export async function openRecovery(
   core: Core,
   token: string,
   origin: Visitor,
-): Promise<Verified & { application?: string }> {
+): Promise<Verified & { application?: string; factorDue?: Ceremony }> {
   const principal = await core.store.get(principals, token.split('.')[0] ?? '');
   const link = principal && linkFor(core, principal, token);
   if (!link || !holdsKey(principal) || principal.kind !== 'user') throw deadLink();
   const entity = await entityOf(core, principal);
   if (obstacle(core, principal, entity, origin)) throw deadLink();
-  return { principal, entity, application: link.application };
+  const proved = link.provedIn !== undefined && link.provedIn === digest(origin.browser ?? '');
+  const factorDue =
+    isEnrolled(principal) && !proved ? { principal, occasion: `${link.digest} ${origin.browser}` } : undefined;
+  return { principal, entity, application: link.application, factorDue };
+}
+
+/** With a stronger factor enrolled, the mailbox alone is not enough. */
+export async function proveRecoveryFactor(
+  core: Core,
+  token: string,
+  proof: Proof,
+  origin: Visitor & { browser: string },
+) {
+  const { principal, factorDue } = await openRecovery(core, token, origin);
+  if (!factorDue) return;
+  if (!(await proveFactor(core, factorDue, proof, { kind: 'recovery.factor', origin }))) throw wrongFactor();
+  await core.store.revise(principals, principal.id, (current) => {
+    const proved = (link: { digest: string }) =>
+      link.digest === digest(token) ? { provedIn: digest(origin.browser) } : {};
+    return {
+      save: {
+        ...(current as User),
+        recoveryLinks: liveLinks(core, current).map((link) => ({ ...link, ...proved(link) })),
+      },
+    };
+  });
 }
 
 /** Uses the link up only if the new password is accepted. Signs nobody in. Resolves to the application it began in. */
 export async function completeRecovery(core: Core, token: string, key: NewKey, visitor: Visitor) {
-  const { application, ...verified } = await openRecovery(core, token, visitor).catch(async (error: unknown) => {
-    if (error instanceof Refusal)
-      await core.store.add(audit(core, anonymous(visitor), failure('recovery.refused', error.code)));
-    throw error;
-  });
+  const { application, factorDue, ...verified } = await openRecovery(core, token, visitor).catch(
+    async (error: unknown) => {
+      if (error instanceof Refusal)
+        await core.store.add(audit(core, anonymous(visitor), failure('recovery.refused', error.code)));
+      throw error;
+    },
+  );
+  if (factorDue)
+    throw forbidden(
+      text('Verifique primero su segundo factor.', 'Verify your second factor first.'),
+      'factor_required',
+    );
   const replaced = await replaceKey(core, verified, key, {
     reason: 'recovery',
     origin: { ...visitor, application },

@@ -7,6 +7,7 @@ import { line, parseInput } from '../kernel/input.js';
 import { text } from '../kernel/text.js';
 import { mail } from '../mail/message.js';
 import { CLEARING_HOUSE, type Entity } from '../rules/entity.js';
+import { factorsOf, factorsView, isEnrolled } from '../rules/factors.js';
 import { cancellationGrounds, wayInOf, type Principal, type Terminal } from '../rules/principal.js';
 import { isAdministrator, isEntityAdministrator, type Role } from '../rules/roles.js';
 import { handedTo } from '../rules/terminal.js';
@@ -32,6 +33,7 @@ export function principalView(principal: Principal) {
   return {
     ...principal,
     ...hidden,
+    factors: isEnrolled(principal) ? factorsView(factorsOf(principal)) : undefined,
     key: credential && {
       assigned: credential.assigned,
       setOn: credential.setOn,

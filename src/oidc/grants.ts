@@ -36,7 +36,10 @@ export function destroyGrant(core: Core, ctx: KoaContextWithOIDC, grantId: strin
 /** CRCC's own applications need no consent: a sign-in that the gate admits has a grant. */
 export async function grantFor(core: Core, ctx: KoaContextWithOIDC) {
   const { session, client, provider, requestParamOIDCScopes } = ctx.oidc;
-  if (!session || !client || (await decide(core, ctx, session.uid)).denial) return undefined;
+  const decision = session && (await decide(core, ctx, session.uid));
+  if (!session || !client || !decision || decision.denial) return undefined;
+  // The sign-in may have become stronger since the session last saw it.
+  Object.assign(session, { acr: decision.signIn.acr, amr: decision.signIn.amr });
   const visit = await recordVisit(core, session.uid, client.clientId, [...requestParamOIDCScopes]);
   session.sidFor(client.clientId, session.uid);
   return visit && provider.Grant.find(`${session.uid}.${visit.grant}`);

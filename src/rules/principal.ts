@@ -1,6 +1,7 @@
 import type { Locale } from '../kernel/text.js';
 import type { Day } from './calendar.js';
 import type { Credential } from './credential.js';
+import type { Factors } from './factors.js';
 import type { WayIn } from './policy.js';
 import type { Role } from './roles.js';
 
@@ -52,7 +53,7 @@ interface Common {
   credential?: Credential;
   /** Raised to end every sign-in, finished or under way. */
   epoch: number;
-  /** The one sign-in that outlives the last raise: the one that changed the password. */
+  /** The one sign-in that outlives the last raise: the one that changed the password or a factor. */
   sparedSignIn?: string;
   /** Counts administrative edits, so that two editors cannot overwrite each other. */
   revision: number;
@@ -67,7 +68,13 @@ export interface User extends Common, Person {
   emailVerified: boolean;
   locale?: Locale;
   designationAcceptedOn?: Day;
-  recoveryLinks?: { digest: string; until: number; application?: string }[];
+  recoveryLinks?: {
+    digest: string;
+    until: number;
+    application?: string;
+    /** The browser that proved a factor for it. */ provedIn?: string;
+  }[];
+  factors?: Factors;
 }
 
 export interface Terminal extends Common {

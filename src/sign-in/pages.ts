@@ -1,6 +1,8 @@
 import type { Denial, NotAdmitted } from '../access/gate.js';
 import type { Progress } from '../credentials/attempt.js';
 import { codeIsLive, codeWasMailed, mailIsDown } from '../credentials/code-step.js';
+import { ceremonyIn } from '../credentials/factor-step.js';
+import { enrolmentPrompt, proofPrompt } from '../factors/prompts.js';
 import { text, type Text } from '../kernel/text.js';
 import { passwordRules } from '../rules/password.js';
 import { wayInOf, type Principal } from '../rules/principal.js';
@@ -19,6 +21,10 @@ const NO_ACCESS = text('No tiene acceso a esta aplicación', 'You have no access
 // Nothing here for a lock or a block: a browser's old cookie is no proof that its holder is the one reading.
 const reasonsToSignInAgain: Partial<Record<Denial, Text>> = {
   timed_out: text('Su sesión terminó. Ingrese de nuevo.', 'Your session has ended. Sign in again.'),
+  factor_required: text(
+    'Esta aplicación pide un segundo factor. Ingrese de nuevo.',
+    'This application asks for a second factor. Sign in again.',
+  ),
   key_expired: text(
     'Su contraseña venció. Ingrese para cambiarla.',
     'Your password has expired. Sign in to change it.',
@@ -33,8 +39,8 @@ export function showPasswordForm(flow: Flow, denial?: Denial): void {
   const way = ways.find((offered) => offered === queryValue(flow.ctx, 'way')) ?? ways[0];
   if (!way) {
     const body = text(
-      `El segmento de ${application.name} no permite su forma de ingreso.`,
-      `The segment of ${application.name} does not allow its way of signing in.`,
+      `${application.name} pide una forma de ingreso que no tiene permitida.`,
+      `${application.name} asks for a way of signing in that it is not allowed.`,
     );
     return renderMessage(flow.core, flow.ctx, { title: NO_ACCESS, body, links: [linkBackTo(undefined)] }, 403);
   }
@@ -65,6 +71,22 @@ export async function showCodeForm(flow: Flow, { attempt, principal, daysLeft, e
     daysLeft: expiresSoon && daysLeft,
   };
   render(flow, 'code', data);
+}
+
+export const FACTOR_TITLE = text('Verifique su segundo factor', 'Verify your second factor');
+
+export async function showFactorForm(flow: Flow, progress: Progress): Promise<void> {
+  render(flow, 'factor', { title: FACTOR_TITLE, prompt: await proofPrompt(flow.core, ceremonyIn(progress)) });
+}
+
+export async function showEnrolment(flow: Flow, progress: Progress): Promise<void> {
+  const title = text('Agregue un segundo factor', 'Add a second factor');
+  render(flow, 'enrol', { title, enrolment: await enrolmentPrompt(flow.core, ceremonyIn(progress)) });
+}
+
+export function showRecoveryCodes(flow: Flow, recoveryCodes: string[]): void {
+  const title = text('Guarde sus códigos de respaldo', 'Keep your recovery codes');
+  render(flow, 'recovery-codes', { title, recoveryCodes, onward: flow.ctx.path });
 }
 
 export function showWarning(flow: Flow, { daysLeft }: Progress): void {

@@ -1,18 +1,21 @@
 import { Router } from '@koa/router';
 import type { Context } from 'koa';
 import type { Core } from '../core.js';
-import { completeRecovery, openRecovery, requestRecovery } from '../credentials/recovery.js';
+import { completeRecovery, openRecovery, proveRecoveryFactor, requestRecovery } from '../credentials/recovery.js';
 import { findApplication } from '../directory/built-in.js';
+import { proofPrompt } from '../factors/prompts.js';
 import { Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import type { Outbox } from '../outbox/outbox.js';
 import { urgentMail } from '../mail/message.js';
 import { passwordRules } from '../rules/password.js';
+import { proofFrom } from '../web/factor-forms.js';
 import { orBackToForm } from '../web/flash.js';
-import { newKeyFrom, readForm } from '../web/form.js';
+import { csrfToken, newKeyFrom, readForm } from '../web/form.js';
 import { linkBackTo, renderMessage, renderPage } from '../web/page.js';
 import { queryValue, seeOther } from '../web/request.js';
 import { visitorOf } from './flow.js';
+import { FACTOR_TITLE } from './pages.js';
 
 const withApplication = (path: string, application: string | undefined) =>
   application === undefined ? path : `${path}?${new URLSearchParams({ application }).toString()}`;
@@ -21,6 +24,7 @@ const withApplication = (path: string, application: string | undefined) =>
 export function recoveryRoutes(core: Core, outbox: Outbox): Router {
   const cameFrom = (ctx: Context) => findApplication(core, queryValue(ctx, 'application'));
   const tokenOf = (ctx: Context) => queryValue(ctx, 'token') ?? '';
+  const browserOf = (ctx: Context) => ({ ...visitorOf(ctx), browser: csrfToken(core, ctx) });
   const router = new Router();
 
   router.get('/forgot-password', async (ctx) => {
@@ -59,7 +63,12 @@ export function recoveryRoutes(core: Core, outbox: Outbox): Router {
 
   router.get('/reset-password', async (ctx) => {
     try {
-      const { principal } = await openRecovery(core, tokenOf(ctx), visitorOf(ctx));
+      const { principal, factorDue } = await openRecovery(core, tokenOf(ctx), browserOf(ctx));
+      if (factorDue)
+        return renderPage(core, ctx, 'sign-in/factor', {
+          title: FACTOR_TITLE,
+          prompt: await proofPrompt(core, factorDue),
+        });
       const title = text('Cree una contraseña nueva', 'Choose a new password');
       const rules = passwordRules(core.policy.portal.password);
       renderPage(core, ctx, 'sign-in/reset', { title, login: principal.login, rules });
@@ -74,7 +83,11 @@ export function recoveryRoutes(core: Core, outbox: Outbox): Router {
   router.post('/reset-password', async (ctx) => {
     const form = await readForm(core, ctx);
     await orBackToForm(core, ctx, {}, async () => {
-      const application = await completeRecovery(core, tokenOf(ctx), newKeyFrom(form), visitorOf(ctx));
+      if (form.get('step') === 'factor') {
+        await proveRecoveryFactor(core, tokenOf(ctx), proofFrom(form), browserOf(ctx));
+        return seeOther(ctx, ctx.url);
+      }
+      const application = await completeRecovery(core, tokenOf(ctx), newKeyFrom(form), browserOf(ctx));
       seeOther(ctx, withApplication('/reset-password/done', application));
     });
   });

@@ -1,12 +1,15 @@
 import { Router, type RouterContext } from '@koa/router';
+import { asksForStrong } from '../access/assurance.js';
 import { abandonAttempt, reviseAttempt, submitNewKey, type Progress } from '../credentials/attempt.js';
 import { resendCode, submitCode } from '../credentials/code-step.js';
+import { submitEnrolment, submitFactor } from '../credentials/factor-step.js';
 import { submitPassword } from '../credentials/password-step.js';
 import { submitTerminalKey } from '../credentials/terminal-step.js';
 import { text } from '../kernel/text.js';
 import { Turns } from '../kernel/turns.js';
 import { signInPath } from '../oidc/configuration.js';
 import { renderRequestGone } from '../oidc/pages.js';
+import { proofFrom } from '../web/factor-forms.js';
 import { orBackToForm, redirectWith } from '../web/flash.js';
 import { newKeyFrom, readForm, type Form } from '../web/form.js';
 import { allowFormsToReach } from '../web/headers.js';
@@ -14,12 +17,23 @@ import { isForCurrentKey, staleKeyForm } from '../web/key-form.js';
 import { suggestLocale } from '../web/locale.js';
 import { queryValue, seeOther } from '../web/request.js';
 import { currentProgress, finish, useExistingSignIn, visitorOf, type Flow, type Services } from './flow.js';
-import { showChangeForm, showCodeForm, showNotAdmitted, showPasswordForm, showWarning } from './pages.js';
+import {
+  showChangeForm,
+  showCodeForm,
+  showEnrolment,
+  showFactorForm,
+  showNotAdmitted,
+  showPasswordForm,
+  showRecoveryCodes,
+  showWarning,
+} from './pages.js';
 
 /** One address shows whichever step is due, so going back, reloading and stale tabs all land on it. */
 async function show(flow: Flow): Promise<void> {
   const progress = await currentProgress(flow);
   if (progress?.step === 'code') return showCodeForm(flow, progress);
+  if (progress?.step === 'factor') return showFactorForm(flow, progress);
+  if (progress?.step === 'enrol') return showEnrolment(flow, progress);
   if (progress?.step === 'change') return showChangeForm(flow, progress);
   if (progress?.step === 'warning') return showWarning(flow, progress);
   if (progress && (await finish(flow, progress))) return;
@@ -39,6 +53,8 @@ async function takeLaterStep({ core, outbox, visitor }: Flow, progress: Progress
         { code: form.get('code'), wantsNewKey: form.get('renew') !== '' },
         visitor,
       );
+    case 'factor':
+      return submitFactor(core, progress, proofFrom(form), visitor);
     case 'resend':
       return resendCode(core, progress, visitor);
     case 'change':
@@ -72,6 +88,9 @@ async function submit(flow: Flow, form: Form): Promise<void> {
       await takeFirstStep(flow, form);
     } else {
       const progress = await currentProgress(flow);
+      const enrols = progress && form.get('step') === 'enrol';
+      const recoveryCodes = enrols && (await submitEnrolment(core, progress, proofFrom(form), flow.visitor));
+      if (recoveryCodes) return showRecoveryCodes(flow, recoveryCodes);
       if (progress) await takeLaterStep(flow, progress, form);
     }
 
@@ -100,7 +119,11 @@ export function signInRoutes(services: Services): Router {
     if (!request) return renderRequestGone(core, ctx, uid);
     suggestLocale(ctx, request.params.ui_locales);
     allowFormsToReach(ctx, request.application);
-    await act({ ...services, ctx, request, visitor: visitorOf(ctx, request.application.id) });
+    const visitor = {
+      ...visitorOf(ctx, request.application.id),
+      wantsStrong: asksForStrong(request.params.acr_values),
+    };
+    await act({ ...services, ctx, request, visitor });
   }
 
   return new Router()

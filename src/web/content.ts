@@ -13,6 +13,8 @@ export type Value =
   | number
   | undefined
   | Link
+  /** A button that posts these fields to the page itself. */
+  | { post: Record<string, string>; label: Text }
   | { code: string }
   | { badge: Text | string; tone?: Tone }
   | { day: Day }

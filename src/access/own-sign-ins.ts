@@ -1,0 +1,37 @@
+import type { Actor } from '../audit/actor.js';
+import { sealPending } from '../audit/sealer.js';
+import type { AuditEvent } from '../audit/record.js';
+import { auditRecords } from '../audit/trail.js';
+import type { Core } from '../core.js';
+import { checkSignIn, type Standing } from './gate.js';
+import { endSignIn, signIns, type SignIn } from './sign-ins.js';
+
+const RECENT = 15;
+const ROUTINE = /^(token\.issued|authorization\.granted|sign_in\.(password|code|code_requested|factor|terminal_key))$/;
+
+/** Newest first. */
+export async function openSignInsOf(core: Core, { principal }: Standing): Promise<SignIn[]> {
+  const stored = await core.store.list(signIns, 'owner', { key: principal.id, descending: true });
+  const standings = await Promise.all(stored.map(({ id }) => checkSignIn(core, id)));
+  return standings.flatMap((standing) => (standing.denial ? [] : [standing.signIn]));
+}
+
+/** Ends one of the person's other sign-ins, or all of them. */
+export async function endOtherSignIns(core: Core, actor: Actor, standing: Standing, only?: string): Promise<void> {
+  for (const { id } of await openSignInsOf(core, standing)) {
+    if (id !== standing.signIn.id && id === (only ?? id)) await endSignIn(core, actor, id, 'ended_by_holder');
+  }
+}
+
+/** What was done to or with the person's own access, less the steps that every sign-in repeats. */
+export async function recentActivityOf(core: Core, { principal }: Standing): Promise<AuditEvent[]> {
+  await sealPending(core);
+  const query = { key: `party:${principal.login}`, descending: true, limit: RECENT };
+  const { items } = await core.store.page(
+    auditRecords,
+    'search',
+    query,
+    ({ event }) => event.subject?.id === principal.id && (event.outcome === 'failure' || !ROUTINE.test(event.kind)),
+  );
+  return items.map(({ event }) => event);
+}

@@ -1,0 +1,107 @@
+import { notFound } from '../directory/authority.js';
+import {
+  addOwnFactor,
+  AUTHENTICATOR,
+  ceremonyOf,
+  isFresh,
+  removeOwnFactor,
+  renewRecoveryCodes,
+} from '../factors/manage.js';
+import { enrolmentPrompt } from '../factors/prompts.js';
+import { text } from '../kernel/text.js';
+import { factorsOf, hasAny } from '../rules/factors.js';
+import { atInstant, type Section, type Value } from '../web/content.js';
+import { proofFrom } from '../web/factor-forms.js';
+import { isForCurrentKey, keyStamp, staleKeyForm } from '../web/key-form.js';
+import { queryValue } from '../web/request.js';
+import { done, renderAccount, type AccountPages, type AccountVisit } from './account.js';
+
+const PATH = '/account/factors';
+const TITLE = text('Segundo factor', 'Second factor');
+
+function sectionsOf({ core, who }: AccountVisit, fresh: boolean): Section[] {
+  const factors = factorsOf(who.principal);
+  const { passkeys, authenticator, recoveryCodes } = factors;
+  const stamp = keyStamp(core, who.principal);
+  const remove = (id: string): Value =>
+    fresh ? { post: { step: 'remove', id, stamp }, label: text('Retirar', 'Remove') } : undefined;
+  const rows: Value[][] = [
+    ...passkeys.map(({ id, name, addedAt }) => [
+      text(`Llave de acceso: ${name}`, `Passkey: ${name}`),
+      atInstant(addedAt),
+      remove(id),
+    ]),
+    ...(authenticator
+      ? [
+          [
+            text('Aplicación autenticadora', 'Authenticator app'),
+            atInstant(authenticator.addedAt),
+            remove(AUTHENTICATOR),
+          ],
+        ]
+      : []),
+  ];
+  const left = recoveryCodes.length;
+  const renew: Value = fresh
+    ? { post: { step: 'renew', stamp }, label: text('Generar otros', 'Generate new ones') }
+    : undefined;
+  if (hasAny(factors))
+    rows.push([text(`Códigos de respaldo: quedan ${left}`, `Recovery codes: ${left} left`), undefined, renew]);
+  return [
+    {
+      title: text('Sus factores', 'Your factors'),
+      note: text(
+        'Con un segundo factor, quien entre a su correo ya no puede ingresar ni restablecer su contraseña.',
+        'With a second factor, someone who gets into your mailbox can no longer sign in or reset your password.',
+      ),
+      table: {
+        columns: [text('Factor', 'Factor'), text('Desde', 'Since'), text('Acción', 'Action')],
+        rows,
+        empty: text('Aún no tiene ninguno.', 'You have none yet.'),
+      },
+      actions: [
+        !fresh && {
+          href: `${PATH}?change=1`,
+          label: text('Ingresar de nuevo para hacer cambios', 'Sign in again to make changes'),
+          tone: 'primary',
+        },
+      ],
+    },
+  ];
+}
+
+const showCodes = (visit: AccountVisit, recoveryCodes: string[]) =>
+  renderAccount(visit, 'recovery-codes', {
+    title: text('Guarde sus códigos de respaldo', 'Keep your recovery codes'),
+    recoveryCodes,
+    onward: PATH,
+  });
+
+export function addFactors(pages: AccountPages): void {
+  pages.get(PATH, async (visit) => {
+    const { core, ctx, who } = visit;
+    if (who.principal.kind !== 'user') throw notFound();
+    const fresh = isFresh(core, who);
+    if (!fresh && queryValue(ctx, 'change')) return visit.pages.sendToSignIn(ctx, { prompt: 'login', state: PATH });
+    const enrolment = fresh ? await enrolmentPrompt(core, ceremonyOf(core, who)) : undefined;
+    renderAccount(visit, 'factors', {
+      title: TITLE,
+      sections: sectionsOf(visit, fresh),
+      enrolment,
+      stamp: keyStamp(core, who.principal),
+    });
+  });
+
+  pages.post(PATH, async (visit, form) => {
+    const { core, who } = visit;
+    if (!isForCurrentKey(core, form, who.principal)) throw staleKeyForm();
+    if (form.get('step') === 'renew') return showCodes(visit, await renewRecoveryCodes(core, who.actor, who));
+    if (form.get('step') === 'remove') {
+      await removeOwnFactor(core, who.actor, who, form.get('id'));
+      return done(visit, PATH, text('El factor quedó retirado.', 'The factor was removed.'));
+    }
+    const recoveryCodes = await addOwnFactor(core, who.actor, who, proofFrom(form));
+    if (recoveryCodes) showCodes(visit, recoveryCodes);
+    else done(visit, PATH, text('El factor quedó agregado.', 'The factor was added.'));
+  });
+}

@@ -1,0 +1,129 @@
+import { endOtherSignIns, openSignInsOf, recentActivityOf } from '../access/own-sign-ins.js';
+import { describeKind } from '../audit/kinds.js';
+import { findApplication } from '../directory/built-in.js';
+import { keyDay } from '../directory/session-date.js';
+import { text } from '../kernel/text.js';
+import { addDays } from '../rules/calendar.js';
+import { daysLeft, expiresOn, expiresSoon } from '../rules/credential.js';
+import { isEnrolled } from '../rules/factors.js';
+import { wayInOf } from '../rules/principal.js';
+import { roleNames } from '../rules/roles.js';
+import { atInstant, codes, onDay, type Section, type Value } from '../web/content.js';
+import { done, renderAccount, type AccountPages, type AccountVisit } from './account.js';
+
+const WHEN = text('Fecha y hora (Bogotá)', 'Time (Bogotá)');
+const FROM = text('Desde', 'From');
+
+function describeBrowser(userAgent = ''): string | undefined {
+  const browser = ['Edg', 'Firefox', 'Chrome', 'Safari']
+    .find((name) => userAgent.includes(`${name}/`))
+    ?.replace('Edg', 'Edge');
+  const system = ['Windows', 'Android', 'iPhone', 'iPad', 'Mac', 'Linux'].find((name) => userAgent.includes(name));
+  return [browser, system].filter(Boolean).join(', ') || undefined;
+}
+
+async function signInSection({ core, who }: AccountVisit): Promise<Section> {
+  const open = await openSignInsOf(core, who);
+  const rows = open.map(async ({ id, authenticatedAt, address, userAgent, visits }): Promise<Value[]> => [
+    atInstant(authenticatedAt),
+    [address, ...[describeBrowser(userAgent) ?? []].flat()],
+    (await Promise.all(visits.map(({ application }) => findApplication(core, application))))
+      .flatMap((visited) => visited?.name ?? [])
+      .join(', '),
+    id === who.signIn.id
+      ? { badge: text('Esta sesión', 'This one'), tone: 'good' }
+      : { post: { end: id }, label: text('Cerrar', 'End') },
+  ]);
+  return {
+    title: text('Sesiones abiertas', 'Open sign-ins'),
+    table: {
+      columns: [WHEN, FROM, text('Aplicaciones', 'Applications'), text('Estado', 'State')],
+      rows: await Promise.all(rows),
+    },
+    facts:
+      open.length > 2
+        ? [
+            [
+              text('Las demás', 'The others'),
+              { post: { end: '' }, label: text('Cerrar todas las demás', 'End all the others') },
+            ],
+          ]
+        : undefined,
+  };
+}
+
+async function activitySection({ core, who }: AccountVisit): Promise<Section> {
+  const rows = (await recentActivityOf(core, who)).map(({ time, kind, outcome, address }): Value[] => [
+    atInstant(Date.parse(time)),
+    [describeKind(kind), ...(outcome === 'failure' ? [{ badge: text('Fallo', 'Failed'), tone: 'bad' as const }] : [])],
+    address,
+  ]);
+  return {
+    title: text('Actividad reciente', 'Recent activity'),
+    table: { columns: [WHEN, text('Qué', 'What'), FROM], rows },
+  };
+}
+
+async function showHome(visit: AccountVisit): Promise<void> {
+  const { core, who } = visit;
+  const { principal, entity, claims } = who;
+  const [policy, day] = [core.policy[wayInOf(principal)], await keyDay(core, wayInOf(principal))];
+  const { credential } = principal;
+  const factor: Value = isEnrolled(principal)
+    ? { badge: text('Activo', 'On'), tone: 'good' }
+    : { href: '/account/factors', label: text('Agregar uno', 'Add one') };
+  const sections: Section[] = [
+    {
+      title: text('Sus datos', 'Your details'),
+      half: true,
+      facts: [
+        [text('Usuario', 'Username'), { code: principal.login }],
+        [text('Correo', 'E-mail'), claims.email],
+        [text('Entidad', 'Entity'), entity.name],
+        [text('Rol', 'Role'), roleNames[principal.role]],
+        ...Object.entries(claims.permissions).map(([segment, held]): [ReturnType<typeof text>, Value] => [
+          text(`Permisos en ${segment}`, `Permissions in ${segment}`),
+          codes(held),
+        ]),
+      ],
+    },
+    {
+      title: text('Seguridad', 'Security'),
+      half: true,
+      facts: [
+        [
+          text('La contraseña sirve hasta el', 'The password works through'),
+          onDay(addDays(expiresOn(credential, policy), -1)),
+        ],
+        ...(principal.kind === 'user'
+          ? [[text('Segundo factor', 'Second factor'), factor] as [ReturnType<typeof text>, Value]]
+          : []),
+      ],
+      actions: [
+        { href: '/account/password', label: text('Cambiar la contraseña', 'Change password') },
+        {
+          href: '/account/stop/key_exposed',
+          label: text('Reportar mi clave como expuesta', 'Report my key as exposed'),
+          tone: 'danger',
+        },
+        {
+          href: '/account/stop/cancel_key',
+          label: text('Pedir que inactiven mi acceso', 'Ask to inactivate my access'),
+          tone: 'danger',
+        },
+      ],
+    },
+    await signInSection(visit),
+    await activitySection(visit),
+  ];
+  const warning = expiresSoon(credential, policy, day) && daysLeft(credential, policy, day);
+  renderAccount(visit, 'home', { title: text('Mi cuenta', 'My account'), daysLeft: warning, sections });
+}
+
+export function addHome(pages: AccountPages): void {
+  pages.get('/account', showHome);
+  pages.post('/account', async (visit, form) => {
+    await endOtherSignIns(visit.core, visit.who.actor, visit.who, form.get('end') || undefined);
+    done(visit, '/account', text('La sesión quedó cerrada.', 'The sign-in was ended.'));
+  });
+}
