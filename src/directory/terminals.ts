@@ -11,8 +11,8 @@ import { rolesOf } from '../rules/duties.js';
 import type { Entity } from '../rules/entity.js';
 import { holderOf, type Principal, type Terminal } from '../rules/principal.js';
 import { isAdministrator, type Role } from '../rules/roles.js';
-import { ADMINISTRATOR_TERMINAL, parseTerminalCode, terminalLogin } from '../rules/terminal.js';
-import { requireClearingHouse } from './authority.js';
+import { ADMINISTRATOR_TERMINAL, isSamePerson, parseTerminalCode, terminalLogin } from '../rules/terminal.js';
+import { forbidden, requireClearingHouse } from './authority.js';
 import { principals } from './collections.js';
 import { editRecord, isSame, withinEntity } from './edit.js';
 import { assertNotExcluded, entityNamed } from './entities.js';
@@ -115,6 +115,13 @@ export async function createTerminal(core: Core, actor: Actor, input: unknown, i
   });
 }
 
+/** A terminal's profiles are its holder's rights, and nobody sets their own. */
+async function refuseOwnTerminal(core: Core, actor: Actor, { holder }: Terminal): Promise<void> {
+  const acting = holder && (await core.store.get(principals, actor.id ?? ''));
+  if (acting && isSamePerson(holderOf(acting), holder))
+    throw forbidden(text('Nadie modifica su propio acceso.', 'Nobody changes their own access.'), 'own_rights');
+}
+
 /** The Cámara sets addresses and ports; the entity's administrator sets profiles. */
 export async function updateTerminal(core: Core, actor: Actor, login: string, input: unknown, revision?: number) {
   const subject = await getPrincipal(core, actor, login, 'terminal');
@@ -126,6 +133,7 @@ export async function updateTerminal(core: Core, actor: Actor, login: string, in
     if (isSame(current, next)) return { next: current };
     const rewired = !isSame([current.addresses, current.ports], [next.addresses, next.ports]);
     requirePower(actor, rewired ? 'wiring' : 'profiles', current);
+    if (!isSame(current.profiles, next.profiles)) await refuseOwnTerminal(core, actor, current);
     await assertMayHold(core, entity, next);
     // The review ends what was opened from an address that is gone, so that adding it back revives nothing.
     return { next, with: rewired ? [reviewSignInsOf(core, current.id)] : [] };

@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { Actor } from '../audit/actor.js';
+import { sealPending } from '../audit/sealer.js';
+import { auditRecords } from '../audit/trail.js';
 import type { Core } from '../core.js';
 import { conflict, requireClearingHouse } from '../directory/authority.js';
 import { withinEntity } from '../directory/edit.js';
@@ -8,10 +10,11 @@ import { delegateInput, storeHandover } from '../directory/handovers.js';
 import { entityOf } from '../directory/lookup.js';
 import { getPrincipal } from '../directory/principals.js';
 import { administratorsOf } from '../directory/terminals.js';
+import { sortable } from '../kernel/ids.js';
 import { parseInput } from '../kernel/input.js';
 import { invalidField } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
-import { holderOf } from '../rules/principal.js';
+import { holderOf, type Principal } from '../rules/principal.js';
 import { getRequest } from './inbox.js';
 import { requestRecord, requests, signatureOf, type Request } from './request.js';
 
@@ -35,6 +38,14 @@ async function collectorOf(core: Core, request: Request, input: unknown) {
   );
 }
 
+/** Whether the key in the request's envelope is still the one that was last assigned. */
+async function isStillAssigned(core: Core, { decided }: Request, { id, entity, credential, state }: Principal) {
+  if (!decided || !credential || state === 'cancelled') return false;
+  const since = { key: `history:${entity}:${id}`, from: sortable(decided.at + 1) };
+  const later = await core.store.list(auditRecords, 'search', since);
+  return !later.some(({ event }) => event.kind.endsWith('.key_assigned'));
+}
+
 /** Articles 1.2.5.9 and 1.2.5.10: who collected the envelopes of the keys that a request assigned. */
 export async function recordCollection(core: Core, actor: Actor, id: string, input: unknown): Promise<Request> {
   requireClearingHouse(actor);
@@ -48,10 +59,10 @@ export async function recordCollection(core: Core, actor: Actor, id: string, inp
       );
     }
     const collector = await collectorOf(core, request, input);
+    await sealPending(core);
     for (const assigned of request.assigned) {
       const principal = await getPrincipal(core, actor, assigned);
-      if (principal.credential && principal.state !== 'cancelled')
-        await storeHandover(core, actor, principal, collector);
+      if (await isStillAssigned(core, request, principal)) await storeHandover(core, actor, principal, collector);
     }
     const save = { ...request, collected: { ...signatureOf(core, actor), by: collector } };
     await core.store.revise(requests, id, () => ({ save, with: [requestRecord(core, actor, 'collected', save)] }));

@@ -5,7 +5,7 @@ import { principals } from '../directory/collections.js';
 import { rehearsalOf } from '../directory/edit.js';
 import { login } from '../directory/fields.js';
 import { assignKey, type WithKey } from '../directory/principals.js';
-import { createTerminal, terminalInput } from '../directory/terminals.js';
+import { createTerminal, terminalInput, updateTerminal } from '../directory/terminals.js';
 import { whole } from '../kernel/input.js';
 import { invalidField, invalidFields, Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
@@ -51,6 +51,8 @@ async function install(
       existing.installedBy === id &&
       !keys.some(({ record }) => record.login === wanted);
     try {
+      if (unseen)
+        await updateTerminal(core, actor, wanted, { addresses: terminal.addresses, ports: terminal.ports ?? [] });
       keys.push(
         await (unseen ? assignKey(core, actor, wanted) : createTerminal(core, actor, { entity, ...terminal }, id)),
       );
