@@ -18,6 +18,7 @@ const nouns: Record<string, [name: Text, verbs: string]> = {
     'created updated activated suspended reinstated excluded segment_withdrawn withdrawal_planned withdrawal_lifted',
   ],
   schedule: [text('Calendario', 'Schedule'), 'date_reached'],
+  roster: [text('Archivo de usuarios o entidades', 'Roster'), 'confirmed exported keys_delivered'],
   third_party: [text('Tercero', 'Third party'), 'opened assigned closed'],
   request: [text('Solicitud', 'Request'), 'filed endorsed approved rejected collected'],
   action: [text('Acción administrativa', 'Administrative action'), 'refused'],
@@ -80,6 +81,8 @@ const spanishVerbs: Record<string, string> = {
   rotated: 'rotación',
   retired: 'retiro',
   exported: 'exportación',
+  confirmed: 'importación confirmada',
+  keys_delivered: 'claves descargadas',
   reported: 'informe',
   forgery_found: 'registro falso',
 };

@@ -10,7 +10,7 @@ import { whoDidThis } from '../evidence/who-did-this.js';
 import { whoHadAccess } from '../evidence/who-had-access.js';
 import { Refusal, refusalStatus } from '../kernel/refusal.js';
 import { text, type Text } from '../kernel/text.js';
-import type { Section } from '../web/content.js';
+import type { Section, Value } from '../web/content.js';
 import { sendFile } from '../web/download.js';
 import type { Field } from '../web/fields.js';
 import { feedbackOf } from '../web/flash.js';
@@ -21,11 +21,20 @@ import { entityFilter } from './shared-fields.js';
 
 const ROWS_ON_SCREEN = 500;
 
+/** A page keeps no line breaks, so each `label: value` line of a cell is set off by its label. */
+function cellOf(words: Text | string): Value {
+  if (typeof words !== 'string' || !words.includes('\n')) return words;
+  return words.split('\n').map((line) => {
+    const [label = '', ...value] = line.split(': ');
+    return [{ badge: label }, value.join(': ')];
+  });
+}
+
 function sectionsOf({ parts }: ReportLayout): Section[] {
   return parts.map(({ title, facts, table }) => ({
     title,
     facts,
-    table: table && { ...table, rows: table.rows.slice(0, ROWS_ON_SCREEN) },
+    table: table && { ...table, rows: table.rows.slice(0, ROWS_ON_SCREEN).map((row) => row.map(cellOf)) },
     note:
       table && table.rows.length > ROWS_ON_SCREEN
         ? text(

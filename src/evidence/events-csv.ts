@@ -5,7 +5,7 @@ import { parseInput } from '../kernel/input.js';
 import { text, type Locale } from '../kernel/text.js';
 import { csvLines } from '../roster/csv.js';
 import { bogotaTime } from '../rules/calendar.js';
-import { auditScope, eventFilter, recordReading, searchEvents } from './search.js';
+import { assertInOrder, auditScope, eventFilter, recordReading, searchEvents } from './search.js';
 
 const json = (value: object | undefined) => value && JSON.stringify(value);
 
@@ -34,7 +34,9 @@ export async function eventsCsv(
   locale: Locale,
 ): Promise<AsyncIterable<string>> {
   const filter = parseInput(eventFilter, input);
-  await recordReading(core, actor, 'audit.exported', auditScope(actor, filter.entity), { format: 'csv', filter });
+  const entity = auditScope(actor, filter.entity);
+  assertInOrder(filter);
+  await recordReading(core, actor, 'audit.exported', entity, { format: 'csv', filter });
   async function* rows() {
     yield columns.map(([title]) => title[locale]);
     let cursor: string | undefined;

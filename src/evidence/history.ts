@@ -1,10 +1,13 @@
+import { sealPending } from '../audit/sealer.js';
 import { auditRecords, type SealedRecord } from '../audit/trail.js';
 import type { Core } from '../core.js';
+import { entities, principals, profiles } from '../directory/collections.js';
+import type { Revised } from '../directory/edit.js';
 import { sortable } from '../kernel/ids.js';
 import type { Entity } from '../rules/entity.js';
 import type { Principal } from '../rules/principal.js';
 import type { Profile } from '../rules/roles.js';
-import { vouchedFor } from './search.js';
+import { tampered, vouchedFor } from './search.js';
 
 // The directory as it once stood, read from the sealed trail and not from today's records.
 
@@ -21,15 +24,64 @@ export const timeOf = ({ event }: SealedRecord): number => Date.parse(event.time
 
 export const isHandover = ({ event }: SealedRecord): boolean => event.kind === 'key.handed_over';
 
-/** The records under a search key from before `before`, oldest first unless `descending`. */
-export async function* recordsBefore(core: Core, key: string, before: number, descending = false, from?: number) {
-  const query = { key, from: from === undefined ? undefined : sortable(from), to: sortable(before), descending };
-  for await (const record of core.store.scan(auditRecords, 'search', query)) yield vouchedFor(core, record);
+/** After it, an earlier handover is of another key. */
+export const endsKey = (record: SealedRecord): boolean =>
+  !isHandover(record) && (record.event.kind.endsWith('.key_assigned') || !pastPrincipal(record).key);
+
+function isFiledUnder(key: string, record: SealedRecord): boolean {
+  const index = auditRecords.indexes?.search;
+  return index !== undefined && 'keys' in index && index.keys(record).includes(key);
 }
 
-/** Every change to one record of an entity, oldest first. */
-export async function historyOf(core: Core, entity: string, subject: string, before: number): Promise<SealedRecord[]> {
-  const records: SealedRecord[] = [];
-  for await (const record of recordsBefore(core, `history:${entity}:${subject}`, before)) records.push(record);
-  return records;
+/** The records under a search key, oldest first. `from` is inclusive and `before` is not. */
+export async function* recordsUnder(
+  core: Core,
+  key: string,
+  { from, before }: { from?: number; before?: number } = {},
+) {
+  const [lower, upper] = [from, before].map((instant) => (instant === undefined ? undefined : sortable(instant)));
+  for await (const stored of core.store.scan(auditRecords, 'search', { key, from: lower, to: upper })) {
+    const record = vouchedFor(core, stored);
+    // The index is not signed, so it could lead to a sound record about something else.
+    if (!isFiledUnder(key, record)) throw tampered(`#${record.index}`);
+    yield record;
+  }
+}
+
+const TRIES = 3;
+
+/** Today's records of an entity, or one of them. */
+async function standing({ store }: Core, entity: string, subject?: string): Promise<(Revised | undefined)[]> {
+  if (subject === entity) return [await store.get(entities, entity)];
+  if (subject) return [(await store.get(principals, subject)) ?? (await store.get(profiles, subject))];
+  const people = ['user', 'terminal'].map((key) => store.list(principals, 'search', { key, prefix: entity }));
+  const lists = await Promise.all([...people, store.list(profiles, 'entity', { key: entity })]);
+  return [await store.get(entities, entity), ...lists.flat()];
+}
+
+/** A report that missed a change would name the wrong person, so each revision up to today's must have its record. */
+function isComplete(records: SealedRecord[], today: (Revised | undefined)[]): boolean {
+  const seen = new Map<string | undefined, Set<number>>();
+  for (const { event } of records.filter((record) => !isHandover(record))) {
+    const id = event.subject?.id;
+    seen.set(id, (seen.get(id) ?? new Set<number>()).add((event.after as Revised).revision));
+  }
+  return (
+    [...seen.values()].every((revisions) => revisions.size === Math.max(...revisions)) &&
+    today.every((record) => !record || seen.get(record.id)?.has(record.revision))
+  );
+}
+
+/** Every change and handover in an entity, or of one of its records, oldest first. */
+export async function historyOf(core: Core, entity: string, subject?: string): Promise<SealedRecord[]> {
+  const key = ['history', entity, subject].filter(Boolean).join(':');
+  const today = await standing(core, entity, subject);
+  for (let tries = 0; tries < TRIES; tries += 1) {
+    const records: SealedRecord[] = [];
+    for await (const record of recordsUnder(core, key)) records.push(record);
+    if (isComplete(records, today)) return records;
+    // A change that was just made looks the same as a lost record until it is sealed.
+    await sealPending(core);
+  }
+  throw tampered(entity);
 }

@@ -47,6 +47,15 @@ function describeHandover(handover: Handover | undefined): Text {
   return text(`${when(at).es}: de ${givenBy} a ${to}`, `${when(at).en}: from ${givenBy} to ${to}`);
 }
 
+const barNames: Record<NonNullable<Attribution['barred']>, Text> = {
+  blocked: text('Ninguno: el acceso estaba inactivo', 'None: the access was blocked'),
+  cancelled: text('Ninguno: el acceso estaba cancelado', 'None: the access was cancelled'),
+  entity_suspended: text('Ninguno: la entidad estaba suspendida', 'None: the entity was suspended'),
+  entity_excluded: text('Ninguno: la entidad estaba excluida', 'None: the entity was excluded'),
+  outside_withdrawal_plan: text('Ninguno: no figuraba en el plan de retiro', 'None: not in the withdrawal plan'),
+  key_missing: text('Ninguno: no tenía clave', 'None: it had no key'),
+};
+
 const methodNames: Record<string, Text> = {
   pwd: text('clave', 'key'),
   otp: text('código de un solo uso', 'one-time code'),
@@ -67,8 +76,17 @@ function describeGrant({ what, name }: Attribution['grants'][number]): Text {
     : text(`Contenido del perfil «${name}»`, `Content of the profile “${name}”`);
 }
 
+function permissionFacts({ barred, permissions }: Attribution): [Words, Words][] {
+  const bySegment = Object.entries(permissions).map(([segment, held]): [Words, Words] => [
+    text(`Permisos de entonces en ${segment}`, `Permissions held then in ${segment}`),
+    held.join(', ') || '—',
+  ]);
+  if (bySegment.length > 0) return bySegment;
+  return [[text('Permisos de entonces', 'Permissions held then'), barred ? barNames[barred] : '—']];
+}
+
 export function attributionLayout(found: Attribution): ReportLayout {
-  const { token, entity, role, barred } = found;
+  const { token, entity, role } = found;
   const tokenFacts: [Words, Words | undefined][] = [
     [text('Identificador', 'Id'), token?.id],
     [text('Aplicación', 'Application'), token && `${token.application} (${token.grantType})`],
@@ -94,10 +112,7 @@ export function attributionLayout(found: Attribution): ReportLayout {
           ],
           [text('Entidad', 'Entity'), entity && `${entity.code} · ${entity.name}`],
           [text('Rol', 'Role'), role && roleNames[role]],
-          [
-            text('Permisos en ese momento', 'Permissions held then'),
-            barred ? text(`Ninguno (${barred})`, `None (${barred})`) : listPermissions(found.permissions),
-          ],
+          ...permissionFacts(found),
           [text('Entrega de la clave', 'Handover of the key'), role && describeHandover(found.handover)],
         ],
       },
@@ -142,6 +157,13 @@ export const accessLayout = ({ entity, on, access, records }: AccessReport): Rep
         [text('Entidad', 'Entity'), `${entity.code} · ${entity.name}`],
         [text('Día (Bogotá)', 'Day (Bogotá)'), both((locale) => formatDay(on, locale))],
         [text('Accesos', 'Accesses'), String(access.length)],
+        [
+          text('Criterio', 'Criterion'),
+          text(
+            'Tenía una clave, aun vencida o bloqueada por intentos, y nada le impedía el acceso a la persona ni a su entidad.',
+            'They held a key, even an expired or locked one, and neither they nor their entity were barred.',
+          ),
+        ],
       ],
     },
     {
@@ -158,7 +180,7 @@ export const accessLayout = ({ entity, on, access, records }: AccessReport): Rep
         rows: access.map(({ code, holder, roles, profiles, permissions, handover }) => [
           code,
           describeHolder(holder) ?? '—',
-          both((locale) => [...roles.map((role) => roleNames[role][locale]), ...profiles].join('\n')),
+          both((locale) => [...roles.map((role) => roleNames[role][locale]), ...profiles].join(' · ')),
           listPermissions(permissions),
           describeHandover(handover),
         ]),
@@ -178,6 +200,7 @@ export async function reportPdf(
   let evidence = '';
   for await (const line of exportSelection(core, head, entity, records)) evidence += line;
 
+  const count = new Set(records.map(({ index }) => index)).size;
   const pdf = (await Pdf.create(title, locale)).page(title);
   for (const { title: heading, facts, table } of parts) {
     pdf.heading(heading);
@@ -189,8 +212,8 @@ export async function reportPdf(
     .heading(text('Evidencia', 'Evidence'))
     .facts([
       [text('Generado (Bogotá)', 'Generated (Bogotá)'), when(core.clock.now())],
-      [text('Registros adjuntos', 'Records attached'), String(new Set(records.map(({ index }) => index)).size)],
-      [text('Tamaño y raíz del registro', 'Size and root of the log'), `${head.size}\n${head.root}`],
+      [text('Registros adjuntos', 'Records attached'), text(`${count} de ${head.size}`, `${count} of ${head.size}`)],
+      [text('Raíz del registro', 'Root of the log'), head.root],
       [text('Llave de firma', 'Signing key'), (await logKeyOf(core)).publicKeys.keys[0]?.kid],
     ])
     .paragraph(

@@ -9,11 +9,12 @@ import type { Core } from '../core.js';
 import { conflict, hasHouseScope, notFound, scopeOf } from '../directory/authority.js';
 import { day, entityCode, login } from '../directory/fields.js';
 import { narrowestKey, paging } from '../directory/lists.js';
+import { DAY } from '../kernel/clock.js';
 import { sortable } from '../kernel/ids.js';
 import { matching, parseInput, whole } from '../kernel/input.js';
 import { invalidField } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
-import { addDays, startOf } from '../rules/calendar.js';
+import { startOf, type Day } from '../rules/calendar.js';
 import type { Page } from '../store/query.js';
 
 const READ_SCOPE = 'audit:read';
@@ -26,14 +27,17 @@ export function auditScope(actor: Actor, asked?: string): string | undefined {
   return actor.entity;
 }
 
+export const tampered = (what: string) =>
+  conflict(
+    'audit_tampered',
+    `La auditoría fue alterada en la base de datos (${what}). La Cámara debe ejecutar crcc-idp audit verify.`,
+    `The audit trail was altered in the database (${what}). The Cámara must run crcc-idp audit verify.`,
+  );
+
 /** Nothing is shown as a record of the trail unless it is as it was sealed. */
 export function vouchedFor(core: Core, record: AuditRecord): SealedRecord {
   if (record.index !== undefined && isAuthentic(core, record)) return record as SealedRecord;
-  throw conflict(
-    'audit_tampered',
-    `El registro ${record.index} fue alterado en la base de datos. Ejecute crcc-idp audit verify.`,
-    `Record ${record.index} was altered in the database. Run crcc-idp audit verify.`,
-  );
+  throw tampered(`#${record.index}`);
 }
 
 export const eventFilter = z.strictObject({
@@ -50,14 +54,20 @@ export const eventFilter = z.strictObject({
 
 export const eventQuery = eventFilter.extend(paging);
 
+export function assertInOrder({ from, to }: { from?: Day; to?: Day }): void {
+  if (from && to && to < from)
+    throw invalidField('to', text('No puede ser anterior al primer día.', 'It cannot be before the first day.'));
+}
+
 /** Newest first. What is pending is sealed first, so a search sees everything that has been acknowledged. */
 export async function searchEvents(core: Core, actor: Actor, input: unknown): Promise<Page<SealedRecord>> {
   const { person, entity: asked, kind, outcome, from, to, ...page } = parseInput(eventQuery, input);
   const entity = auditScope(actor, asked);
+  assertInOrder({ from, to });
   if (!page.cursor) await sealPending(core);
   const bounds = {
     from: from && sortable(startOf(from)),
-    to: to && sortable(startOf(addDays(to, 1))),
+    to: to && sortable(startOf(to) + DAY),
     descending: true,
     ...page,
   };
@@ -74,17 +84,17 @@ export async function searchEvents(core: Core, actor: Actor, input: unknown): Pr
       keys.filter((given) => typeof given === 'string'),
       bounds,
     )) ?? 'all';
-  const { items, next } = await core.store.page(
-    auditRecords,
-    'search',
-    { key, ...bounds },
-    ({ event }) =>
+  // Each is vouched for before it is filtered, or an edit could hide a record by making it miss.
+  const matches = (record: AuditRecord) => {
+    const { event } = vouchedFor(core, record);
+    return (
       (!entity || event.entity === entity) &&
       (!kind || event.kind === kind) &&
       (!outcome || event.outcome === outcome) &&
-      (!person || partiesOf(event).includes(person)),
-  );
-  return { items: items.map((record) => vouchedFor(core, record)), next };
+      (!person || partiesOf(event).includes(person))
+    );
+  };
+  return (await core.store.page(auditRecords, 'search', { key, ...bounds }, matches)) as Page<SealedRecord>;
 }
 
 export async function getEvent(core: Core, actor: Actor, id: string): Promise<SealedRecord> {
@@ -106,9 +116,15 @@ export async function readFeed(core: Core, actor: Actor, input: unknown) {
   const { size } = await sealPending(core);
   const window = { key: 'all', from: sortable(cursor), to: sortable(size), limit };
   const { items } = await core.store.page(auditRecords, 'position', window);
-  const next = Math.max(cursor, (items.at(-1)?.index ?? -1) + 1);
-  const own = items.filter(({ event }) => !entity || event.entity === entity);
-  return { items: own.map((record) => vouchedFor(core, record)), next: String(next), more: next < size };
+  const next = Math.max(cursor, Math.min(cursor + limit, size));
+  const own: SealedRecord[] = [];
+  for (let index = cursor; index < next; index += 1) {
+    const stored = items[index - cursor];
+    if (stored?.index !== index) throw tampered(`#${index}`);
+    const record = vouchedFor(core, stored);
+    if (!entity || record.event.entity === entity) own.push(record);
+  }
+  return { items: own, next: String(next), more: next < size };
 }
 
 export async function recordReading(

@@ -6,22 +6,22 @@ import type { Core } from '../core.js';
 import { principals } from '../directory/collections.js';
 import { login } from '../directory/fields.js';
 import type { Handover } from '../directory/handovers.js';
-import { HOUR } from '../kernel/clock.js';
+import { HOUR, MINUTE } from '../kernel/clock.js';
 import { line, parseInput, readable } from '../kernel/input.js';
 import { invalidField, Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
-
 import { dayOf, parseInstant } from '../rules/calendar.js';
 import { holderOf, type Holder } from '../rules/principal.js';
 import { profileId, type Role } from '../rules/roles.js';
 import { barOn, permissionsOn, type Bar } from '../rules/standing.js';
 import {
+  endsKey,
   historyOf,
   isHandover,
   pastEntity,
   pastPrincipal,
   pastProfile,
-  recordsBefore,
+  recordsUnder,
   timeOf,
   type PastPrincipal,
 } from './history.js';
@@ -45,7 +45,7 @@ export interface Attribution {
   holder?: Holder;
   entity?: { code: string; name: string };
   role?: Role;
-  barred?: Bar;
+  barred?: Bar | 'key_missing';
   token?: { id: string; application?: string; grantType: string; audience?: string; scope?: string; address?: string };
   /** The token's sign-in, or each one that may have been open at the instant. */
   signIns: { id: string; at: number; address?: string; application?: string; acr: string; amr: string[] }[];
@@ -54,8 +54,6 @@ export interface Attribution {
   handover?: Handover;
   records: SealedRecord[];
 }
-
-const LATEST = Date.UTC(2999, 0);
 
 const nothingFound = () =>
   new Refusal(
@@ -81,11 +79,13 @@ async function firstOf(records: AsyncIterable<SealedRecord>): Promise<SealedReco
 async function signInsOpenAt(core: Core, subject: PastPrincipal, at: number): Promise<SealedRecord[]> {
   const open = new Map<string | undefined, SealedRecord>();
   const since = at - core.policy.signIn.maxHours * HOUR;
-  for await (const record of recordsBefore(core, `party:${subject.login}`, at + 1, false, since)) {
+  for await (const record of recordsUnder(core, `party:${subject.login}`, { from: since, before: at + 1 })) {
     const { kind, signIn, details, subject: about } = record.event;
     if (about?.id !== subject.id) continue;
     if (kind === 'sign_in.completed') open.set(signIn, record);
-    if (kind === 'sign_in.ended') open.delete((details as { signIn: string }).signIn);
+    // An instant may be given to the minute, so one that ended within that minute still counts.
+    if (kind === 'sign_in.ended' && timeOf(record) < at - (at % MINUTE))
+      open.delete((details as { signIn: string }).signIn);
   }
   return [...open.values()];
 }
@@ -107,7 +107,7 @@ async function attribute(
   at: number,
   through: (record: SealedRecord) => boolean,
 ) {
-  const until = async (subject: string) => (await historyOf(core, entityCode, subject, at + 1)).filter(through);
+  const until = async (subject: string) => (await historyOf(core, entityCode, subject)).filter(through);
   const own = await until(id);
   const changes = own.filter((record) => !isHandover(record));
   const [latest, entityRecord] = [changes.at(-1), (await until(entityCode)).at(-1)];
@@ -126,10 +126,10 @@ async function attribute(
       ['profile_definition', name, definition],
     );
   }
-  // A handover from before the key was last assigned is of another key.
-  const assignedAt = changes.findLast(({ event }) => /\.(created|key_assigned)$/.test(event.kind))?.index ?? 0;
-  const handover = own.findLast((record) => isHandover(record) && record.index > assignedAt);
-  const barred = barOn(principal, entity, dayOf(at));
+  const ofKey = own.findLast((record) => isHandover(record) || endsKey(record));
+  const handover = ofKey && isHandover(ofKey) ? ofKey : undefined;
+  const barred: Attribution['barred'] =
+    barOn(principal, entity, dayOf(at)) ?? (principal.key ? undefined : 'key_missing');
   return {
     principal,
     code: principal.login,
@@ -152,7 +152,7 @@ async function attribute(
 }
 
 async function byToken(core: Core, id: string, scope: string | undefined): Promise<Attribution> {
-  const issued = await firstOf(recordsBefore(core, `token:${id}`, LATEST));
+  const issued = await firstOf(recordsUnder(core, `token:${id}`));
   if (!issued || (scope && issued.event.entity !== scope)) throw nothingFound();
   const { entity, subject, signIn, application, address, details } = issued.event;
   const {
@@ -163,9 +163,10 @@ async function byToken(core: Core, id: string, scope: string | undefined): Promi
   } = details as NonNullable<Attribution['token']> & Partial<Attribution>;
   const at = timeOf(issued);
   const token = { id, application, address, grantType, audience, scope: tokenScope };
-  const before = (record: SealedRecord) => timeOf(record) < at || record.index < issued.index;
+  const before = (record: SealedRecord) =>
+    timeOf(record) < at || (timeOf(record) === at && record.index < issued.index);
   if (!signIn || !entity || !subject) {
-    const owner = entity ? (await historyOf(core, entity, entity, at + 1)).slice(-1) : [];
+    const owner = entity ? (await historyOf(core, entity, entity)).filter(before).slice(-1) : [];
     const [named] = owner.map(pastEntity).map(({ id: code, name }) => ({ code, name }));
     return {
       at,
@@ -180,7 +181,7 @@ async function byToken(core: Core, id: string, scope: string | undefined): Promi
   }
 
   const opened: SealedRecord[] = [];
-  for await (const record of recordsBefore(core, `sign-in:${signIn}`, at + 1)) if (before(record)) opened[0] = record;
+  for await (const record of recordsUnder(core, `sign-in:${signIn}`)) if (before(record)) opened[0] = record;
   const { principal, records, ...person } = await attribute(core, entity, subject.id, at, before);
   return {
     at,
@@ -188,7 +189,6 @@ async function byToken(core: Core, id: string, scope: string | undefined): Promi
     code: principal.login,
     token,
     signIns: opened.map(signInOf),
-    permissions,
     records: [issued, ...opened, ...records],
   };
 }
@@ -196,7 +196,13 @@ async function byToken(core: Core, id: string, scope: string | undefined): Promi
 async function byCode(core: Core, code: string, at: number, scope: string | undefined): Promise<Attribution> {
   const known = await core.store.find(principals, 'login', code);
   if (!known || (scope && known.entity !== scope)) throw nothingFound();
-  const { principal, records, ...person } = await attribute(core, known.entity, known.id, at, () => true);
+  const { principal, records, ...person } = await attribute(
+    core,
+    known.entity,
+    known.id,
+    at,
+    (record) => timeOf(record) <= at,
+  );
   // Today's directory only led to the history, which must itself be of that code.
   if (principal.login !== code) throw nothingFound();
   const open = await signInsOpenAt(core, principal, at);
@@ -207,16 +213,20 @@ async function byCode(core: Core, code: string, at: number, scope: string | unde
 export async function whoDidThis(core: Core, actor: Actor, input: unknown): Promise<Attribution> {
   const scope = auditScope(actor);
   const { token, code, at } = parseInput(whoQuery, input);
+  const now = core.clock.now();
+  if (at !== undefined && at >= now + MINUTE)
+    throw invalidField('at', text('No puede ser un instante futuro.', 'It cannot be in the future.'));
   await sealPending(core);
-  const found = token
-    ? await byToken(core, token, scope)
-    : code && at !== undefined
-      ? await byCode(core, code, at, scope)
-      : undefined;
+  const found =
+    token && !code && at === undefined
+      ? await byToken(core, token, scope)
+      : !token && code && at !== undefined
+        ? await byCode(core, code, Math.min(at, now), scope)
+        : undefined;
   if (!found)
     throw invalidField(
       'token',
-      text('Indique un token, o un código y un instante.', 'Give a token, or a code and an instant.'),
+      text('Indique solo un token, o un código y un instante.', 'Give only a token, or a code and an instant.'),
     );
   await recordReading(core, actor, 'audit.reported', found.entity?.code, {
     report: 'who',

@@ -13,7 +13,7 @@ import { addDays, startOf, type Day } from '../rules/calendar.js';
 import { holderOf, type Holder } from '../rules/principal.js';
 import type { Role } from '../rules/roles.js';
 import { barOn, permissionsOn } from '../rules/standing.js';
-import { isHandover, pastEntity, pastPrincipal, pastProfile, recordsBefore, timeOf } from './history.js';
+import { endsKey, historyOf, isHandover, pastEntity, pastPrincipal, pastProfile, timeOf } from './history.js';
 import { auditScope, recordReading } from './search.js';
 
 export const accessQuery = z.strictObject({ entity: entityCode.optional(), on: dayField });
@@ -48,12 +48,16 @@ class Replay {
 
   constructor(private readonly day: Day) {}
 
-  /** Resolves to the principal that the record touches, if it is only one. */
+  /** Returns the principal that the record touches, if it is only one. */
   apply(record: SealedRecord): string | undefined {
     const { type = '', id = '', name = '' } = record.event.subject ?? {};
     if (type === 'entity') this.entity = record;
     else if (type === 'profile') this.#profiles.set(name, record);
-    else (isHandover(record) ? this.#handovers : this.#principals).set(id, record);
+    else if (isHandover(record)) this.#handovers.set(id, record);
+    else {
+      this.#principals.set(id, record);
+      if (endsKey(record)) this.#handovers.delete(id);
+    }
     return type === 'entity' || type === 'profile' ? undefined : id;
   }
 
@@ -74,9 +78,8 @@ class Replay {
       const holder = holderOf(principal);
       const handed = this.#handovers.get(id);
       const handover = handed?.event.after as Handover | undefined;
-      const isTheirs =
-        principal.kind === 'user' || !handover?.holder || handover.holder.documentNumber === holder?.documentNumber;
-      const key = `${principal.login} ${principal.kind === 'terminal' ? holder?.documentNumber : ''}`;
+      const person = principal.kind === 'terminal' && holder ? `${holder.documentType} ${holder.documentNumber}` : '';
+      const key = `${principal.login} ${person}`;
       const earlier = this.access.get(key);
       const permissions = { ...earlier?.permissions };
       for (const [segment, held] of Object.entries(
@@ -89,7 +92,7 @@ class Replay {
         profiles: union(earlier?.profiles, principal.profiles),
         permissions,
       };
-      this.access.set(key, { code: principal.login, holder, ...functions, handover: isTheirs ? handover : undefined });
+      this.access.set(key, { code: principal.login, holder, ...functions, handover: handover ?? earlier?.handover });
       for (const used of [...definitions, ...(handed ? [handed] : [])]) this.evidence.add(used);
     }
   }
@@ -105,8 +108,9 @@ export async function whoHadAccess(core: Core, actor: Actor, input: unknown): Pr
 
   const replay = new Replay(on);
   let dayBegan = false;
-  for await (const record of recordsBefore(core, `history:${code}`, startOf(addDays(on, 1)))) {
-    if (!dayBegan && timeOf(record) >= startOf(on)) {
+  const nextDay = startOf(addDays(on, 1));
+  for (const record of (await historyOf(core, code)).filter((each) => timeOf(each) < nextDay)) {
+    if (!dayBegan && timeOf(record) > startOf(on)) {
       replay.observe();
       dayBegan = true;
     }
