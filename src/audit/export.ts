@@ -5,9 +5,10 @@ import { Tampered, type ExportLine, type RecordLine } from '../proof/log-check.j
 import { consistencySpans, inclusionSpans, provesInclusion, type TreeHead } from '../proof/merkle.js';
 import type { Manifest } from '../proof/statements.js';
 import { logKeyOf } from './log-key.js';
+import { rawScan } from './raw-rows.js';
 import type { Head } from './sealer.js';
 import { TreeReader } from './tiles.js';
-import { auditRecords, batches, type SealedRecord } from './trail.js';
+import { auditRecords, batches, type Batch, type SealedRecord } from './trail.js';
 
 export const recordLine = ({ index, hash, event }: SealedRecord): RecordLine => ({
   type: 'record',
@@ -17,17 +18,24 @@ export const recordLine = ({ index, hash, event }: SealedRecord): RecordLine => 
 });
 
 const sealedRecords = (core: Core, size: number) =>
-  core.store.scan(auditRecords, 'position', { key: 'all', to: sortable(size) }) as AsyncGenerator<SealedRecord>;
+  rawScan(core, auditRecords, 'position', {
+    key: 'all',
+    to: sortable(size),
+    limit: 250,
+  }) as AsyncGenerator<SealedRecord>;
 
 /** The stored log up to `size` as it stands, sound or not: each checkpoint follows the records that it covers. */
 export async function* storedLog(core: Core, size: number): AsyncGenerator<SealedRecord | string> {
-  const signed = core.store.scan(batches, 'all', { key: 'all', to: sortable(size), limit: 100 });
+  const signed = rawScan(core, batches, 'all', { key: 'all', to: sortable(size), limit: 100 });
+  // A batch that lost its size or checkpoint comes out at once, as a checkpoint that nobody signed.
+  const isDue = ({ size: end }: Batch, { index }: SealedRecord) => typeof end !== 'number' || end <= index;
+  const checkpointOf = ({ checkpoint }: Batch) => (typeof checkpoint === 'string' ? checkpoint : '');
   let batch = await signed.next();
   for await (const record of sealedRecords(core, size)) {
-    for (; !batch.done && batch.value.size <= record.index; batch = await signed.next()) yield batch.value.checkpoint;
+    for (; !batch.done && isDue(batch.value, record); batch = await signed.next()) yield checkpointOf(batch.value);
     yield record;
   }
-  for (; !batch.done; batch = await signed.next()) yield batch.value.checkpoint;
+  for (; !batch.done; batch = await signed.next()) yield checkpointOf(batch.value);
 }
 
 /** Puts the header before some lines and the signed manifest after them. */
@@ -64,7 +72,7 @@ export function exportAll(core: Core, head: Head): AsyncGenerator<string> {
 type Records = AsyncIterable<SealedRecord> | Iterable<SealedRecord>;
 
 async function* withProofs(core: Core, head: Head, records: Records, earlier: TreeHead[]): AsyncGenerator<ExportLine> {
-  const tree = new TreeReader(core);
+  const [tree, key] = [new TreeReader(core), await logKeyOf(core)];
   for (const { size } of earlier.filter((witness) => witness.size <= head.size)) {
     yield { type: 'consistency', size, proof: await tree.hashesOf(consistencySpans(size, head.size)) };
   }
@@ -74,7 +82,7 @@ async function* withProofs(core: Core, head: Head, records: Records, earlier: Tr
     if (!provesInclusion(record.hash, record.index, head.size, proof, head.root)) {
       throw new Tampered(`record ${record.index} cannot be proved against the log's root`);
     }
-    yield { ...recordLine(record), previous, proof };
+    yield { ...recordLine(record), link: key.link({ index: record.index, previous }), proof };
     previous = record.index;
   }
 }

@@ -1,18 +1,30 @@
 import type { Core } from '../core.js';
 import { sortable } from '../kernel/ids.js';
 import type { Collection } from '../store/collection.js';
-import { auditRecords, type SealedRecord } from './trail.js';
+import { rawScan } from './raw-rows.js';
+import { auditRecords, isAuthentic } from './trail.js';
 
 const feeds: Collection<{ id: 'log'; next: number }> = { name: 'audit_feed' };
 
+const CLAIM = 500;
+
+/** The next records that no process has taken. They are few, since a crash loses the lines of those taken. */
+const claim = (core: Core, size: number) =>
+  core.store.change(feeds, 'log', (feed) => {
+    const from = feed?.next ?? 0;
+    if (from >= size) return { result: undefined };
+    const next = Math.min(from + CLAIM, size);
+    return { save: { id: 'log' as const, next }, result: { from: sortable(from), to: sortable(next) } };
+  });
+
 /** Writes each sealed event as a log line, in one process only, including those that commands made. */
 export async function logSealedEvents(core: Core, size: number): Promise<void> {
-  const from = await core.store.change(feeds, 'log', (feed) => {
-    const next = feed?.next ?? 0;
-    return { save: next < size ? { id: 'log' as const, next: size } : undefined, result: next };
-  });
-  if (from >= size || !core.log.isLevelEnabled('info')) return;
-  const claimed = core.store.scan(auditRecords, 'position', { key: 'all', from: sortable(from), to: sortable(size) });
-  for await (const { index, event } of claimed as AsyncGenerator<SealedRecord>)
-    core.log.info({ index, event }, 'audit');
+  for (let range = await claim(core, size); range; range = await claim(core, size)) {
+    if (!core.log.isLevelEnabled('info')) continue;
+    for await (const record of rawScan(core, auditRecords, 'position', { key: 'all', ...range, limit: CLAIM })) {
+      const { index, event } = record;
+      if (isAuthentic(core, record)) core.log.info({ index, event }, 'audit');
+      else core.log.error({ index }, 'an audit record was altered in the database');
+    }
+  }
 }

@@ -2,7 +2,7 @@ import { createPrivateKey, createPublicKey, generateKeyPairSync, type JsonWebKey
 import { calculateJwkThumbprint } from 'jose';
 import type { Core } from '../core.js';
 import type { TreeHead } from '../proof/merkle.js';
-import { signStatement, StatementReader, type KeySet, type Manifest } from '../proof/statements.js';
+import { signStatement, StatementReader, type KeySet, type Link, type Manifest } from '../proof/statements.js';
 import type { Collection } from '../store/collection.js';
 
 const logKeys: Collection<{ id: 'log'; sealed: string }> = { name: 'audit_key' };
@@ -12,6 +12,7 @@ export interface LogKey {
   publicKeys: KeySet;
   statements: StatementReader;
   checkpoint(head: TreeHead): string;
+  link(link: Link): string;
   manifest(manifest: Omit<Manifest, 'issuer' | 'time'>): string;
 }
 
@@ -31,6 +32,7 @@ async function load(core: Core): Promise<LogKey> {
     publicKeys,
     statements: new StatementReader(publicKeys),
     checkpoint: ({ size, root }) => signStatement('checkpoint', { ...stamp(), size, root }, privateKey, kid),
+    link: (link) => signStatement('link', link, privateKey, kid),
     manifest: (manifest) => signStatement('manifest', { ...stamp(), ...manifest }, privateKey, kid),
   };
 }

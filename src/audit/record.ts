@@ -30,12 +30,21 @@ export interface AuditEvent extends Happening {
   signIn?: string;
 }
 
+/** RFC 8785 has no form for half a surrogate pair, which a caller can send and cutting a text can leave. */
+function wellFormed(event: AuditEvent): AuditEvent {
+  const written = JSON.stringify(event);
+  if (!written.includes('\\ud')) return event;
+  const mended = written.replace(/\\(?:\\|(ud[89a-f]..))/g, (escape, half) => (half ? '\ufffd' : escape));
+  return JSON.parse(mended) as AuditEvent;
+}
+
 /** The record of a happening, to be stored as a companion of the change that it describes. */
 export function audit(core: Core, { address, application, signIn, ...actor }: Actor, happening: Happening): Companion {
   const now = core.clock.now();
   const id = timeOrderedId(now);
   const time = new Date(now).toISOString();
-  const event: AuditEvent = { id, time, outcome: 'success', actor, address, application, signIn, ...happening };
+  const outcome = happening.outcome ?? 'success';
+  const event = wellFormed({ id, time, actor, address, application, signIn, ...happening, outcome });
   return newRow(auditRecords, { id, event, mac: pendingMac(core, event) });
 }
 

@@ -1,4 +1,5 @@
 import type { Core } from '../core.js';
+import { Tampered } from '../proof/log-check.js';
 import { nodeHash, rootOf, splitOf, type Span } from '../proof/merkle.js';
 import type { Collection } from '../store/collection.js';
 
@@ -26,6 +27,32 @@ export async function storeNodes(core: Core, from: number, hashes: string[], lev
     });
     if (held.length === WIDTH * HEX) await storeNodes(core, tile, [rootOf(split(held))], level + 1);
     done += added.length;
+  }
+}
+
+/** Compares the stored tiles with the leaves, given in order. */
+export class TileCheck {
+  readonly #levels: { tile: number; hashes: string[] }[] = [];
+
+  constructor(private readonly core: Core) {}
+
+  async add(hash: string, level = 0): Promise<void> {
+    const open = (this.#levels[level] ??= { tile: 0, hashes: [] });
+    if (open.hashes.push(hash) < WIDTH) return;
+    await this.#compare(level, open.tile, open.hashes);
+    this.#levels[level] = { tile: open.tile + 1, hashes: [] };
+    await this.add(rootOf(open.hashes), level + 1);
+  }
+
+  async finish(): Promise<void> {
+    for (const [level, { tile, hashes }] of this.#levels.entries()) await this.#compare(level, tile, hashes);
+  }
+
+  async #compare(level: number, tile: number, hashes: string[]): Promise<void> {
+    const stored = (await this.core.store.get(tiles, `${level}/${tile}`))?.hashes ?? '';
+    const wrong = hashes.findIndex((hash, offset) => !stored.startsWith(hash, offset * HEX));
+    if (wrong >= 0)
+      throw new Tampered(`the stored proof of record ${(tile * WIDTH + wrong) * WIDTH ** level} was altered`);
   }
 }
 

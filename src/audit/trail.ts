@@ -1,6 +1,7 @@
 import type { Core } from '../core.js';
 import { sameSecret, sortable } from '../kernel/ids.js';
 import { eventHash } from '../proof/merkle.js';
+import type { StoredRow } from '../store/backend.js';
 import type { Collection } from '../store/collection.js';
 import type { AuditEvent } from './record.js';
 
@@ -12,8 +13,8 @@ export interface AuditRecord {
   /** Its place in the log and its leaf hash, once sealed. */
   index?: number;
   hash?: string;
-  /** It failed its MAC, and was set aside. */
-  forged?: boolean;
+  /** The row as it was found, when it failed its MAC and was set aside. It then has no event. */
+  forged?: string;
 }
 
 export type SealedRecord = AuditRecord & { index: number; hash: string };
@@ -52,7 +53,7 @@ function searchKeysOf(event: AuditEvent): string[] {
 export const auditRecords: Collection<AuditRecord> = {
   name: 'audit',
   indexes: {
-    pending: { keys: ({ index, forged }) => (index === undefined && !forged ? ['all'] : []) },
+    pending: { keys: ({ index, forged }) => (index === undefined && forged === undefined ? ['all'] : []) },
     position: { keys: ({ index }) => (index === undefined ? [] : ['all']), order: ({ index = 0 }) => sortable(index) },
     search: { keys: ({ index, event }) => (index === undefined ? [] : searchKeysOf(event)) },
   },
@@ -65,11 +66,16 @@ export const sealedMac = ({ vault }: Core, index: number, hash: string): string 
   vault.mac('audit-sealed', `${index} ${hash}`);
 
 /** Whether this server wrote the record as it now stands. */
-export function isAuthentic(core: Core, { id, event, mac, index, hash }: AuditRecord): boolean {
-  if (typeof mac !== 'string' || id !== (event as AuditEvent | undefined)?.id) return false;
+export function isAuthentic(core: Core, { id, event, mac, index, hash, forged }: AuditRecord): boolean {
+  if (typeof mac !== 'string' || forged !== undefined) return false;
+  if (typeof id !== 'string' || id !== (event as AuditEvent | undefined)?.id) return false;
   if (index === undefined) return sameSecret(mac, pendingMac(core, event));
-  return hash === eventHash(event) && sameSecret(mac, sealedMac(core, index, hash));
+  return typeof index === 'number' && hash === eventHash(event) && sameSecret(mac, sealedMac(core, index, hash));
 }
+
+/** A row that is set to expire would be swept away. */
+export const isGenuineRow = (core: Core, row: StoredRow, record: AuditRecord): boolean =>
+  row.id === record.id && row.expiresAt === null && isAuthentic(core, record);
 
 /** One step of the log: the records from its id up to `size`, under a signed checkpoint. */
 export interface Batch {

@@ -3,10 +3,13 @@ import type { Core } from '../core.js';
 import { LogCheck, Tampered, type Witness } from '../proof/log-check.js';
 import { recordLine, storedLog } from './export.js';
 import { logKeyOf } from './log-key.js';
-import { lastBatch } from './sealer.js';
-import { auditRecords, isAuthentic, sealedMac, type AuditRecord, type SealedRecord } from './trail.js';
+import { lastBatch, sealPending, type Head } from './sealer.js';
+import { TileCheck } from './tiles.js';
+import { sealedMac, type SealedRecord } from './trail.js';
+import { checkEveryRow } from './verify-rows.js';
 
 const PAGE = 500;
+const ANY_SIZE = 1e13;
 
 /** Each sealed record in order, and `Tampered` at the first one that is not as it was signed. */
 export async function* checkedRecords(
@@ -31,28 +34,26 @@ export async function* checkedRecords(
   check.finish();
 }
 
-/** Rows that the walk by position cannot meet: unsealed, unindexed, or beyond the last checkpoint. */
-async function checkEveryRow(core: Core): Promise<void> {
-  let highest = -1;
-  for await (const row of core.store.rowsOf(auditRecords.name)) {
-    const record = JSON.parse(row.body) as AuditRecord;
-    if (row.id !== record.id || !isAuthentic(core, record)) {
-      throw new Tampered(`the row ${row.id} was inserted or edited outside the server`);
+/** When the log cannot be added to, an earlier record may be the first that is wrong. */
+async function sealOrLocate(core: Core): Promise<Head> {
+  try {
+    return await sealPending(core);
+  } catch (error) {
+    const last = error instanceof Tampered ? await lastBatch(core) : undefined;
+    if (last && !last.unsettled) {
+      const records = checkedRecords(core, ANY_SIZE);
+      while (!(await records.next()).done);
     }
-    highest = Math.max(highest, record.index ?? -1);
+    throw error;
   }
-  const size = (await lastBatch(core))?.size ?? 0;
-  if (highest >= size)
-    throw new Tampered(`the checkpoints were cut at record ${size}: record ${highest} is under none`);
 }
 
-/** Checks the log up to `size`, and that it extends each witness. It holds one page of records at a time. */
-export async function verifyLive(core: Core, size: number, witnesses: Witness[]): Promise<void> {
-  try {
-    const records = checkedRecords(core, size, witnesses);
-    while (!(await records.next()).done);
-    await checkEveryRow(core);
-  } catch (error) {
-    throw error instanceof SyntaxError ? new Tampered('a stored record is no longer JSON') : error;
-  }
+/** Seals what is pending, then checks the log and that it extends each witness. It holds one page at a time. */
+export async function verifyLive(core: Core, witnesses: Witness[]): Promise<Head> {
+  const head = await sealOrLocate(core);
+  const tiles = new TileCheck(core);
+  for await (const { hash } of checkedRecords(core, head.size, witnesses)) await tiles.add(hash);
+  await checkEveryRow(core);
+  await tiles.finish();
+  return head;
 }

@@ -7,7 +7,7 @@ import { mail, type Message } from '../mail/message.js';
 import { Tampered, type Witness } from '../proof/log-check.js';
 import { provesConsistency, consistencySpans } from '../proof/merkle.js';
 import { findStatement, type StatementReader } from '../proof/statements.js';
-import { dayOf } from '../rules/calendar.js';
+import { addDays, dayOf } from '../rules/calendar.js';
 import type { Collection } from '../store/collection.js';
 import { logKeyOf } from './log-key.js';
 import type { Head } from './sealer.js';
@@ -33,7 +33,7 @@ const ifMissing = (error: unknown) => {
 export async function readWitnesses(statements: StatementReader, folder: string): Promise<Witness[]> {
   const names = (await readdir(folder).catch(ifMissing)) ?? [];
   const witnesses: Witness[] = [];
-  for (const name of names.filter((found) => found.endsWith('.json')))
+  for (const name of names.filter((found) => found.endsWith('.json')).sort())
     witnesses.push(await readWitness(statements, join(folder, name)));
   return witnesses;
 }
@@ -110,7 +110,8 @@ export async function mailCheckpoint(core: Core, seal: () => Promise<Head>): Pro
   const day = dayOf(core.clock.now());
   if (checkpointRecipients.length === 0) return;
   await core.store.change(mailings, 'checkpoint', async (last) => {
-    if (last?.day === day) return { result: undefined };
+    // Around midnight, another process's clock may already be in tomorrow.
+    if (last?.day === day || last?.day === addDays(day, 1)) return { result: undefined };
     const message = checkpointMessage(await seal(), day);
     const mails = checkpointRecipients.map((address) => mail(core, { address, locale: 'es' }, message));
     return { save: { id: 'checkpoint' as const, day }, with: mails, result: undefined };

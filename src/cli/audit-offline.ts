@@ -1,9 +1,8 @@
-import { open } from 'node:fs/promises';
-import { createInterface } from 'node:readline';
 import { decodeText } from '../kernel/decode-text.js';
 import { Tampered, type Witness } from '../proof/log-check.js';
 import { findStatement, StatementReader, type KeySet } from '../proof/statements.js';
 import { verifyExport } from '../proof/verify-export.js';
+import { linesOf } from './audit-lines.js';
 import { readInputFile } from './directory-file.js';
 import { CommandFailure, print } from './output.js';
 
@@ -20,19 +19,7 @@ function readKeys(file: string): StatementReader {
   try {
     return new StatementReader(JSON.parse(content) as KeySet);
   } catch {
-    throw new CommandFailure(`${file} is not a JWK Set; make one with: crcc-idp audit public-key`);
-  }
-}
-
-async function linesOf(file: string): Promise<AsyncIterable<string>> {
-  try {
-    const handle = await open(file);
-    // Windows PowerShell writes UTF-16 when it redirects output.
-    const { buffer } = await handle.read(Buffer.alloc(2), 0, 2, 0);
-    const encoding = buffer[0] === 0xff && buffer[1] === 0xfe ? 'utf16le' : 'utf8';
-    return createInterface({ input: handle.createReadStream({ encoding, start: 0 }), crlfDelay: Infinity });
-  } catch (error) {
-    throw new CommandFailure(`${file} could not be read: ${(error as Error).message}`);
+    throw new CommandFailure(`${file} is not a JWK Set with an Ed25519 key; make one with: crcc-idp audit public-key`);
   }
 }
 
@@ -40,7 +27,7 @@ async function linesOf(file: string): Promise<AsyncIterable<string>> {
 export async function verifyFile(file: string, key: string, checkpoints?: string[]): Promise<void> {
   const statements = readKeys(key);
   const witnesses = readGivenCheckpoints(statements, checkpoints);
-  const { count, size, root, scope, entity, time } = await verifyExport(await linesOf(file), statements, witnesses);
+  const { count, size, root, scope, entity, time } = await verifyExport(linesOf(file), statements, witnesses);
   const what = { all: 'the whole log', entity: `all of ${entity}`, selection: 'a selection' }[scope];
   const extended = witnesses.length > 0 ? `; it extends the ${witnesses.length} checkpoint(s) given` : '';
   print(`OK: ${count} records (${what}) of a log of ${size}, root ${root}, exported ${time}${extended}`);

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { exportAll, exportEntity } from '../audit/export.js';
@@ -7,9 +8,10 @@ import { checkedRecords, verifyLive } from '../audit/verify-live.js';
 import { readWitnesses } from '../audit/witnesses.js';
 import { entityNamed } from '../directory/entities.js';
 import { recordReading } from '../evidence/search.js';
-import { readSettings } from '../server/settings.js';
+import { readSettings, type Settings } from '../server/settings.js';
+import { SQLITE_SCHEME } from '../store/open.js';
 import { readGivenCheckpoints } from './audit-offline.js';
-import { inform, print } from './output.js';
+import { CommandFailure, inform, print } from './output.js';
 import { withCore } from './with-core.js';
 
 interface Options {
@@ -17,26 +19,43 @@ interface Options {
   checkpoint?: string[];
 }
 
+/** In the wrong folder, opening the store would make a new log, and then vouch for it. */
+function settingsOfLog(): Settings {
+  const settings = readSettings(process.env);
+  const file = settings.databaseUrl.slice(SQLITE_SCHEME.length);
+  if (settings.databaseUrl.startsWith(SQLITE_SCHEME) && !existsSync(file))
+    throw new CommandFailure(`there is no audit trail at ${file}; set CRCC_DATA_DIR or CRCC_DATABASE_URL`);
+  return settings;
+}
+
 export const exportTrail = ({ entity: asked, checkpoint }: Options) =>
-  withCore('audit export', async (core, actor) => {
-    const entity = asked === undefined ? undefined : (await entityNamed(core, asked.toUpperCase(), '--entity')).id;
-    const earlier = readGivenCheckpoints((await logKeyOf(core)).statements, checkpoint);
-    await recordReading(core, actor, 'audit.exported', entity, { format: 'jsonl' });
-    const head = await sealPending(core);
-    const lines = entity
-      ? exportEntity(core, head, entity, checkedRecords(core, head.size), earlier)
-      : exportAll(core, head);
-    await pipeline(Readable.from(lines), process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
-      // The reader has seen enough, as `head` does.
-      if (error.code !== 'EPIPE') throw error;
-    });
-  });
+  withCore(
+    'audit export',
+    async (core, actor) => {
+      const entity = asked === undefined ? undefined : (await entityNamed(core, asked.toUpperCase(), '--entity')).id;
+      const earlier = readGivenCheckpoints((await logKeyOf(core)).statements, checkpoint);
+      await recordReading(core, actor, 'audit.exported', entity, { format: 'jsonl' });
+      const head = await sealPending(core);
+      const lines = entity
+        ? exportEntity(core, head, entity, checkedRecords(core, head.size, earlier), earlier)
+        : exportAll(core, head);
+      await pipeline(Readable.from(lines), process.stdout, { end: false }).catch((error: NodeJS.ErrnoException) => {
+        // The reader has seen enough, as `head` does.
+        if (error.code !== 'EPIPE') throw error;
+      });
+    },
+    settingsOfLog(),
+  );
 
 export const printPublicKey = () =>
-  withCore('audit public-key', async (core) => print(JSON.stringify((await logKeyOf(core)).publicKeys, null, 2)));
+  withCore(
+    'audit public-key',
+    async (core) => print(JSON.stringify((await logKeyOf(core)).publicKeys, null, 2)),
+    settingsOfLog(),
+  );
 
 export async function verifyTrail({ checkpoint }: Options): Promise<void> {
-  const settings = readSettings(process.env);
+  const settings = settingsOfLog();
   await withCore(
     'audit verify',
     async (core) => {
@@ -46,8 +65,7 @@ export async function verifyTrail({ checkpoint }: Options): Promise<void> {
         ...(await readWitnesses(statements, settings.checkpointDir)),
         ...readGivenCheckpoints(statements, checkpoint),
       ];
-      const { size, root } = await sealPending(core);
-      await verifyLive(core, size, witnesses);
+      const { size, root } = await verifyLive(core, witnesses);
       print(
         `OK: ${size} records, root ${root}; the log extends ${witnesses.length} checkpoint(s) kept outside the database`,
       );

@@ -11,8 +11,8 @@ export interface RecordLine {
   event: object;
   /** Only in an export that lists some of the records. */
   proof?: string[];
-  /** In such an export, the index of the record listed before. */
-  previous?: number;
+  /** In such an export, a signed `Link` to the record listed before. */
+  link?: string;
 }
 
 export type ExportLine =
@@ -27,8 +27,19 @@ export interface Witness extends Checkpoint {
   source: string;
 }
 
+function hashOrNone(event: unknown): string | undefined {
+  try {
+    return eventHash(event);
+  } catch (error) {
+    // A number out of range, or nesting that no event has.
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
 export function assertUnedited({ index, hash, event }: RecordLine): void {
-  if (eventHash(event) !== hash) throw new Tampered(`record ${index} was edited: it does not match its hash`);
+  if (typeof hash !== 'string' || hashOrNone(event) !== hash)
+    throw new Tampered(`record ${index} was edited: it does not match its hash`);
 }
 
 /** Rebuilds the tree from a whole log in order, holding only its frontier. */
@@ -46,6 +57,7 @@ export class LogCheck {
 
   record(line: RecordLine): void {
     const expected = this.tree.size;
+    if (!Number.isSafeInteger(line.index)) throw new Tampered(`record ${expected} was edited: it has no index`);
     if (line.index > expected)
       throw new Tampered(`record ${expected} was removed or moved: record ${line.index} stands in its place`);
     if (line.index !== expected)
@@ -69,7 +81,9 @@ export class LogCheck {
     const { size } = this.tree;
     if (!checkpoint) throw new Tampered(`the checkpoint after record ${size - 1} was not signed by the log's key`);
     if (checkpoint.size > size)
-      throw new Tampered(`record ${size} was removed: a checkpoint covers ${checkpoint.size} records`);
+      throw new Tampered(
+        `record ${size} was removed, or one from record ${this.#signedThrough} on with the rest renumbered: a checkpoint covers ${checkpoint.size} records`,
+      );
     if (checkpoint.size < size || checkpoint.root !== this.tree.root) {
       throw new Tampered(
         `records ${this.#signedThrough} to ${size - 1} do not match their checkpoint: one was edited, inserted or moved, and its hash rewritten`,

@@ -5,6 +5,10 @@ import { canonicalJson } from './canonical-json.js';
 
 export const EMPTY_ROOT = hash('sha256', '');
 
+/** Decoding stops silently at a stray character, so a longer or shorter text could stand in for both halves of a node. */
+export const areHashes = (values: unknown): values is string[] =>
+  Array.isArray(values) && values.every((value) => typeof value === 'string' && /^[0-9a-f]{64}$/.test(value));
+
 export const leafHash = (data: Buffer): string => hash('sha256', Buffer.concat([Buffer.of(0), data]));
 
 export const eventHash = (event: unknown): string => hash('sha256', `\0${canonicalJson(event)}`);
@@ -59,6 +63,7 @@ export function inclusionSpans(index: number, size: number): Span[] {
 
 export function provesInclusion(leaf: string, index: number, size: number, proof: string[], root: string): boolean {
   if (!Number.isSafeInteger(index) || index < 0 || index >= size) return false;
+  if (!areHashes(proof) || !areHashes([leaf])) return false;
   const spans = inclusionSpans(index, size);
   const climb = (node: string, [from]: Span, step: number) =>
     from > index ? nodeHash(node, proof[step] ?? '') : nodeHash(proof[step] ?? '', node);
@@ -84,8 +89,8 @@ export interface TreeHead {
 }
 
 export function provesConsistency(earlier: TreeHead, later: TreeHead, proof: string[]): boolean {
-  if (earlier.size > later.size) return false;
-  if (earlier.size === 0) return earlier.root === EMPTY_ROOT;
+  if (earlier.size > later.size || !areHashes(proof)) return false;
+  if (earlier.size === 0) return earlier.root === EMPTY_ROOT && proof.length === 0;
   const spans = consistencySpans(earlier.size, later.size);
   if (spans.length !== proof.length) return false;
   const startsInside = spans[0]?.[1] === earlier.size;

@@ -18,7 +18,14 @@ export interface Manifest extends Checkpoint {
   digest: string;
 }
 
+/** Which record an export lists before another. The manifest shows that one is gone; this shows where. */
+export interface Link {
+  index: number;
+  previous?: number;
+}
+
 interface Statements {
+  link: Link;
   checkpoint: Checkpoint;
   manifest: Manifest;
 }
@@ -46,12 +53,14 @@ export class StatementReader {
 
   constructor({ keys }: KeySet) {
     const usable = keys.filter(({ crv }) => crv === 'Ed25519');
+    if (usable.length === 0) throw new TypeError('there is no Ed25519 key');
     this.#keys = new Map(usable.map((key) => [key.kid, createPublicKey({ key, format: 'jwk' })]));
   }
 
   /** Undefined unless one of the keys signed it, as that kind of statement. */
   read<Kind extends keyof Statements>(kind: Kind, jws: unknown): Statements[Kind] | undefined {
-    const [, header = '', payload = '', signature = ''] = /^([\w-]+)\.([\w-]+)\.([\w-]+)$/.exec(String(jws)) ?? [];
+    const [, header = '', payload = '', signature = ''] =
+      /^([\w-]+)\.([\w-]+)\.([\w-]+)$/.exec(typeof jws === 'string' ? jws : '') ?? [];
     try {
       const { alg, typ, kid } = decode(header) as Record<string, string>;
       const key = alg === 'EdDSA' && typ === typeOf(kind) ? this.#keys.get(kid) : undefined;
@@ -64,5 +73,5 @@ export class StatementReader {
   }
 }
 
-/** The first signed statement in a checkpoint file, or in the text of the mail that carried one. */
+/** The first signed statement in a checkpoint file. The rest of the file is unsigned, and is not read. */
 export const findStatement = (content: string): string | undefined => /eyJ[\w-]+\.eyJ[\w-]+\.[\w-]+/.exec(content)?.[0];

@@ -3,21 +3,32 @@ import { assertUnedited, LogCheck, Tampered, type ExportLine, type RecordLine, t
 import { provesConsistency, provesInclusion } from './merkle.js';
 import type { Checkpoint, Manifest, StatementReader } from './statements.js';
 
+const MEMBERS = new Map<unknown, string[]>([
+  ['header', ['type', 'format', 'scope', 'entity', 'checkpoint']],
+  ['record', ['type', 'index', 'hash', 'event', 'link', 'proof']],
+  ['checkpoint', ['type', 'checkpoint']],
+  ['consistency', ['type', 'size', 'proof']],
+  ['end', ['type', 'manifest']],
+]);
+
 const membersIn = (json: string) =>
-  json.match(/"(?:[^"\\]|\\.)*"\s*:?/g)?.filter((token) => token.endsWith(':')).length;
+  json.match(/"[^"\\]*(?:\\.[^"\\]*)*"\s*:?/g)?.filter((token) => token.endsWith(':')).length;
 
 function parseLine(written: string): ExportLine {
-  let line: unknown;
+  let line: unknown, rewritten: string;
   try {
     line = JSON.parse(written);
+    rewritten = JSON.stringify(line);
   } catch {
-    throw new Tampered('it is not JSON, as happens when a file is cut');
+    throw new Tampered('it is not JSON, as happens when a file is cut or laid out on more lines');
   }
   if (typeof line !== 'object' || line === null) throw new Tampered('it is not an object');
   // With a member named twice, another reader could see the value that this one ignored.
-  const rewritten = JSON.stringify(line);
-  if (rewritten.length !== written.length && membersIn(rewritten) !== membersIn(written))
+  if (rewritten !== written && membersIn(rewritten) !== membersIn(written))
     throw new Tampered('a member is named twice');
+  const known = MEMBERS.get((line as ExportLine).type);
+  if (known && Object.keys(line).some((name) => !known.includes(name)))
+    throw new Tampered('it has a member that the format does not, and that nothing signs');
   return line as ExportLine;
 }
 
@@ -47,7 +58,7 @@ class ExportCheck {
     if (line.type === 'end') return this.#end(line.manifest);
     if (line.type === 'record') this.#record(line);
     else if (line.type === 'checkpoint' && this.#log) this.#log.checkpoint(line.checkpoint);
-    else if (line.type === 'consistency' && Array.isArray(line.proof)) {
+    else if (line.type === 'consistency' && !this.#log) {
       this.#unproved = this.#unproved.filter(
         (witness) => witness.size !== line.size || !provesConsistency(witness, this.#head, line.proof),
       );
@@ -60,24 +71,36 @@ class ExportCheck {
   }
 
   #record(line: RecordLine): void {
-    const { index, hash, proof } = line;
+    const { index, hash, proof = [] } = line;
     if (this.#log) this.#log.record(line);
     else {
+      if (!Number.isSafeInteger(index)) throw new Tampered('a record was edited: it has no index');
       assertUnedited(line);
       if (!(index > this.#lastIndex)) throw new Tampered(`record ${index} was moved or repeated`);
-      if (!Array.isArray(proof) || !provesInclusion(hash, index, this.#head.size, proof, this.#head.root)) {
+      if (!provesInclusion(hash, index, this.#head.size, proof, this.#head.root)) {
         throw new Tampered(
           `record ${index} is not in the signed log: it was inserted, or edited and its hash rewritten`,
         );
       }
-      // The proof alone would not show that the record before this one is gone.
-      if (line.previous !== (this.#lastIndex < 0 ? undefined : this.#lastIndex)) {
-        throw new Tampered(`record ${line.previous} was removed or moved: record ${index} should follow it`);
-      }
+      this.#follows(line);
     }
     this.#digest.update(hash, 'hex');
     this.#count += 1;
     this.#lastIndex = index;
+  }
+
+  /** The proof alone would pass another entity's record, and not show that the one before is gone. */
+  #follows({ index, event, link }: RecordLine): void {
+    const { scope, entity } = this.header;
+    if (scope === 'entity' && (event as { entity?: string }).entity !== entity)
+      throw new Tampered(`record ${index} was inserted: it is not of ${entity}`);
+    const signed = this.statements.read('link', link);
+    if (signed?.index !== index)
+      throw new Tampered(`record ${index} was inserted, or the one before it removed: its link is not the signed one`);
+    const { previous = -1 } = signed;
+    if (previous < this.#lastIndex) throw new Tampered(`record ${this.#lastIndex} was inserted`);
+    if (previous > this.#lastIndex)
+      throw new Tampered(`record ${previous} was removed or moved: record ${index} should follow it`);
   }
 
   #end(jws: string): Manifest {
@@ -96,6 +119,10 @@ class ExportCheck {
       );
     }
     this.#log?.finish();
+    if (this.#log && this.#log.tree.root !== this.#head.root)
+      throw new Tampered(
+        `the tail was cut at ${this.place}: the header's checkpoint covers ${this.#head.size} records`,
+      );
     if (manifest.digest !== this.#digest.digest('hex'))
       throw new Tampered('these are not the records that were exported');
     const [unproved] = this.#unproved;
@@ -127,7 +154,9 @@ export async function verifyExport(
       else if (line.type === 'header' && line.format === 1) check = new ExportCheck(line, statements, witnesses);
       else throw new Tampered('this is not the header of an audit export of format 1');
     } catch (error) {
-      throw error instanceof Tampered ? new Tampered(`line ${number}: ${error.message}`) : error;
+      if (!(error instanceof Tampered)) throw error;
+      const hint = written.includes('\ufffd') ? '; the file may have been saved in an encoding other than UTF-8' : '';
+      throw new Tampered(`line ${number}: ${error.message}${hint}`);
     }
   }
   if (manifest) return manifest;
