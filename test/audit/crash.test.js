@@ -1,0 +1,103 @@
+import { randomBytes } from 'node:crypto';
+import { expect } from 'chai';
+import { decodeJwt } from 'jose';
+import { auditRecords } from '../../dist/audit/trail.js';
+import { applyDirectory } from '../../dist/directory/apply.js';
+import { ADMIN_API, apiWith, machineApi } from '../support/admin-api.js';
+import { connect } from '../support/application.js';
+import { run, start } from '../support/command.js';
+import { applicationOf, baseDirectory } from '../support/directory.js';
+import { startSmtp } from '../support/smtp.js';
+import { onEachStore } from '../support/stores.js';
+import { freePort, rejection, scratchFolder } from '../support/system.js';
+import { cli, useWorld } from '../support/world.js';
+import { alter, coreIn } from './log.js';
+
+const BATCH = baseDirectory.applications.find(({ clientId }) => clientId === 'batch');
+const ROBOT = applicationOf.machine('robot', { entity: 'CRCC', apis: [{ resource: ADMIN_API, scopes: ['admin'] }] });
+const BEFORE_THE_KILL = 15;
+
+onEachStore('a server killed with SIGKILL', (store) => {
+  let database, smtp, core, env, server;
+  before(async () => {
+    [database, smtp] = [await store.create(), await startSmtp()];
+    env = {
+      CRCC_DATA_DIR: scratchFolder(),
+      CRCC_SMTP_URL: smtp.url,
+      CRCC_MAIL_FROM: 'no-responder@example.com',
+      CRCC_MASTER_KEY: randomBytes(32).toString('base64'),
+      ...(database.url && { CRCC_DATABASE_URL: database.url }),
+    };
+    core = await coreIn(env.CRCC_DATA_DIR, env);
+    expect((await applyDirectory(core, cli, { ...baseDirectory, applications: [BATCH, ROBOT] })).issues).to.deep.equal(
+      [],
+    );
+    // Closed, so that whoever opens the store next has to recover it.
+    await core.store.backend.close();
+  });
+  after(async () => {
+    await server?.stop('SIGKILL');
+    await core.store.backend.close();
+    await smtp.close();
+    await database.drop();
+  });
+
+  it('has the record of every token and change that it acknowledged, in a log that verifies', async () => {
+    const [tokens, changes] = [[], []];
+    let made = 0;
+    const port = await freePort();
+    const issuer = `http://localhost:${port}`;
+    server = await start(['serve'], { ...env, CRCC_PORT: String(port) }, /listening/);
+    const batch = await connect(issuer, BATCH);
+    const api = apiWith({ issuer }, (await (await connect(issuer, ROBOT)).ownToken()).access_token);
+
+    const issue = async () => tokens.push(decodeJwt((await batch.ownToken()).access_token).jti);
+    async function change() {
+      const name = `perfil-${(made += 1)}`;
+      const profile = { name, function: 'risk', segments: ['DF'], permissions: ['operations:read'] };
+      const { status, text } = await api('POST /entities/M001/profiles', profile);
+      expect(status, text).to.equal(201);
+      changes.push(name);
+    }
+    // Asking for the checkpoint seals, so the kill also lands among batches.
+    const seal = async () => expect((await api('GET /audit/checkpoint')).status).to.equal(200);
+
+    let killed;
+    async function repeat(request) {
+      try {
+        while (!killed) {
+          await request();
+          if (Math.min(tokens.length, changes.length) >= BEFORE_THE_KILL) killed ??= server.stop('SIGKILL');
+        }
+      } catch (error) {
+        if (!killed) throw error;
+      }
+    }
+    await Promise.all([issue, issue, issue, issue, change, change, change, seal].map(repeat));
+    expect((await killed).code).to.equal(null);
+
+    expect(await run(['audit', 'verify'], env)).to.include({ code: 0 });
+    core = await coreIn(env.CRCC_DATA_DIR, env);
+    const events = (await core.store.list(auditRecords, 'position', { key: 'all' })).map(({ event }) => event);
+    const ofKind = (wanted) => events.filter(({ kind }) => kind === wanted);
+    expect(ofKind('token.issued').map(({ details }) => details.tokenId)).to.include.members(tokens);
+    expect(ofKind('profile.created').map(({ subject }) => subject.name)).to.include.members(changes);
+  });
+});
+
+describe('a trail that cannot be written', () => {
+  const world = useWorld();
+
+  it('fails the token and the change, and keeps nothing of them', async () => {
+    const api = await machineApi(world, 'robot', ['admin'], 'CRCC');
+    const create = () => api('POST /segments', { code: 'SW', name: 'Swaps' });
+    const refuse = `CREATE TRIGGER full BEFORE INSERT ON records WHEN NEW.collection = 'audit'
+      BEGIN SELECT RAISE(ABORT, 'no room'); END`;
+    alter(world.folder, ({ sql }) => sql(refuse));
+    await rejection(world.apps.batch.ownToken());
+    expect((await create()).status).to.be.at.least(500);
+    alter(world.folder, ({ sql }) => sql('DROP TRIGGER full'));
+    expect((await world.apps.batch.ownToken()).access_token).to.be.a('string');
+    expect((await create()).status).to.equal(201);
+  });
+});
