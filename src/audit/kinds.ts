@@ -10,7 +10,7 @@ const nouns: Record<string, [name: Text, verbs: string]> = {
   key: [text('Clave', 'Key'), 'checked changed locked expiry_warned handed_over'],
   recovery: [text('Olvidé la contraseña', 'Recovery'), 'requested refused factor'],
   factor: [text('Segundo factor', 'Second factor'), 'added removed reset codes_renewed'],
-  user: [text('Usuario', 'User'), 'created updated blocked unblocked cancelled key_assigned'],
+  user: [text('Usuario', 'User'), 'created updated blocked unblocked cancelled key_assigned factors_reset'],
   terminal: [text('Terminal', 'Terminal'), 'created updated blocked unblocked cancelled key_assigned holder_changed'],
   profile: [text('Perfil', 'Profile'), 'created updated'],
   entity: [
@@ -83,6 +83,7 @@ const spanishVerbs: Record<string, string> = {
   exported: 'exportación',
   confirmed: 'importación confirmada',
   keys_delivered: 'claves descargadas',
+  factors_reset: 'retiro de los segundos factores',
   reported: 'informe',
   forgery_found: 'registro falso',
 };

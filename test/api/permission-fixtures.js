@@ -1,4 +1,5 @@
 import { actorOf } from '../../dist/audit/actor.js';
+import { principals } from '../../dist/directory/collections.js';
 import { saveEntity } from '../../dist/directory/entities.js';
 import { recordHandover } from '../../dist/directory/handovers.js';
 import { block } from '../../dist/directory/principals.js';
@@ -99,6 +100,13 @@ export function fixturesOf(world, callers) {
     designated: () => user('M001', 'member_admin'),
     agentOperator: () => user('PA01', 'agent_operator'),
     blocked: async () => blocked(await make.agentOperator()),
+    async enrolled() {
+      const { id, login } = await world.principal(await make.operator());
+      const passkey = { id: make.number(), name: 'Llave', addedAt: world.clock.now() };
+      const factors = { passkeys: [passkey], recoveryCodes: [], failures: 0, changes: 1 };
+      await world.core.store.revise(principals, id, (user) => ({ save: { ...user, factors } }));
+      return login;
+    },
     terminal: () => terminal('M001'),
     agentTerminal: () => terminal('PA01'),
     blockedTerminal: async () => blocked(await make.agentTerminal()),

@@ -17,6 +17,8 @@ const thirdParty = { member: 'M001', agent: 'PA01', thirdParty: '$number', name:
 const exposure = { entity: 'M001', kind: 'key_exposed', data: { login: '$operator' } };
 const terminal = { entity: 'M001', code: '$number', addresses: ['192.0.2.10'] };
 const holder = { name: 'Confidencial', documentType: 'CC', documentNumber: '$number' };
+const api = { resource: 'https://api.example.com/$number', scopes: ['trades:read'] };
+const application = { clientId: 'app$number', name: 'Nueva', redirectUris: ['https://app.example.com/callback'] };
 const delegate = { ...holder, authorization: 'Carta 1' };
 
 /** The API and the console have these under the same paths. */
@@ -105,6 +107,15 @@ export const apiRows = [
   ['GET /terminals/$agentTerminal/third-parties', AGENT],
   ['GET /session-date', ADMINS],
   ['PUT /session-date', CAMARA, { date: '$today' }],
+  ['POST /users/$enrolled/factor-reset', MEMBER, {}],
+  ['GET /apis', CAMARA],
+  ['POST /apis', CAMARA, api],
+  ['PATCH /apis/https%3A%2F%2Fapi.example.com%2Frisk', CAMARA, { name: 'Riesgo $number' }],
+  ['GET /applications', CAMARA],
+  ['POST /applications', CAMARA, application],
+  ['GET /applications/reports', CAMARA],
+  ['PATCH /applications/reports', CAMARA, { name: 'Informes $number' }],
+  ['POST /applications/reports/secret', CAMARA, {}],
   ['GET /audit/events', ADMINS],
   ['GET /audit/events?person=$operator', ADMINS],
   ['GET /audit/events?entity=M001', MEMBER],
@@ -189,6 +200,13 @@ export const consoleRows = [
   ['FORM /terminals/$terminal/cancel', CAMARA, { ground: 'security' }],
   ['FORM /terminals/$terminal/key', CAMARA, {}],
   ['FORM /terminals/$terminal/handover', MEMBER, {}],
+  ['FORM /users/$enrolled/factor-reset', MEMBER, { reason: 'Llave perdida' }],
+  ['GET /applications', CAMARA],
+  ['FORM /applications/api', CAMARA, api],
+  ['FORM /applications/new', CAMARA, application],
+  ['GET /applications/reports', CAMARA],
+  ['FORM /applications/reports/edit', CAMARA, { name: 'Informes $number' }],
+  ['FORM /applications/reports/secret', CAMARA, {}],
   ['GET /audit', ADMINS],
   ['GET /audit?entity=M001', MEMBER],
   ['GET /audit/events/$event', MEMBER],
