@@ -53,6 +53,10 @@ export interface Backend {
   count(range: Range): Promise<number>;
   /** Whole rows of a collection in the order of their ids, whatever its indexes say. */
   rows(collection: string, afterId: string, limit: number): Promise<Row[]>;
+  /** The collections that hold any row. */
+  collections(): Promise<string[]>;
+  /** Every row as of one instant, while writes go on. Absent where the database cannot promise that. */
+  snapshot?(): AsyncIterable<Row> | Iterable<Row>;
   /** Finishes writes that a crash interrupted and deletes up to `limit` expired rows. Returns how many it deleted. */
   sweep(now: number, limit: number): Promise<number>;
   close(): Promise<void>;

@@ -15,7 +15,9 @@ export const diffEntries = (before: Row['entries'], after: Row['entries']) => ({
   added: linesMissingFrom(before, after),
 });
 
-export const withParsedEntries = (row: Omit<Row, 'entries'> & { entries: string }): Row => ({
+export type RawRow = Omit<Row, 'entries'> & { entries: string };
+
+export const withParsedEntries = (row: RawRow): Row => ({
   ...row,
   entries: JSON.parse(row.entries) as Row['entries'],
 });

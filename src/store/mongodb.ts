@@ -141,6 +141,14 @@ export class MongoBackend implements Backend {
     return (await found.sort({ _id: 1 }).limit(limit).toArray()).map((document) => toRow(collection, document));
   }
 
+  async collections(): Promise<string[]> {
+    const names = (await this.connection.listCollections()).map(({ name }) => name);
+    const samples = await Promise.all(
+      names.map((name) => this.#collection(name).findOne({}, { projection: { _id: 1 } })),
+    );
+    return names.filter((_, position) => samples[position] !== null);
+  }
+
   async sweep(now: number, limit: number): Promise<number> {
     let deleted = 0;
     for (const { name } of await this.connection.listCollections()) {

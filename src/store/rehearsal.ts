@@ -58,6 +58,8 @@ export class RehearsalBackend implements Backend {
 
   rows = (): Promise<Row[]> => Promise.reject(new Error('a rehearsal is read through its indexes only'));
 
+  collections = (): Promise<string[]> => this.real.collections();
+
   sweep = (): Promise<number> => Promise.resolve(0);
 
   close = (): Promise<void> => Promise.resolve();

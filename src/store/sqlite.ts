@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
 import { DuplicateKey, type Backend, type Range, type Row, type StoredRow } from './backend.js';
-import { diffEntries, withParsedEntries } from './entry-diff.js';
+import { diffEntries, withParsedEntries, type RawRow } from './entry-diff.js';
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS records (
@@ -15,6 +15,8 @@ const SCHEMA = `
     PRIMARY KEY (collection, name, key, sort)
   ) STRICT, WITHOUT ROWID;
 `;
+
+const WHOLE_ROW = 'collection, id, version, body, expires_at AS expiresAt, entries';
 
 interface Located {
   number: number;
@@ -45,8 +47,8 @@ function prepareStatements(db: Database.Database) {
     get: db.prepare<[string, string], StoredRow>(
       'SELECT id, version, body, expires_at AS expiresAt FROM records WHERE collection = ? AND id = ?',
     ),
-    rows: db.prepare<[string, string, number], Omit<Row, 'entries'> & { entries: string }>(`
-      SELECT collection, id, version, body, expires_at AS expiresAt, entries FROM records
+    rows: db.prepare<[string, string, number], RawRow>(`
+      SELECT ${WHOLE_ROW} FROM records
       WHERE collection = ? AND id > ? ORDER BY id LIMIT ? + 0`),
     locate: db.prepare<[string, string, number], Located>(
       'SELECT number, collection, entries FROM records WHERE collection = ? AND id = ? AND version = ?',
@@ -100,6 +102,21 @@ export class SqliteBackend implements Backend {
 
   rows(collection: string, afterId: string, limit: number): Promise<Row[]> {
     return new Promise((resolve) => resolve(this.#sql.rows.all(collection, afterId, limit).map(withParsedEntries)));
+  }
+
+  collections(): Promise<string[]> {
+    return Promise.resolve(this.#db.prepare<[], string>('SELECT DISTINCT collection FROM records').pluck().all());
+  }
+
+  /** One statement on a connection of its own sees one state of the file. */
+  *snapshot(): Generator<Row> {
+    const reader = new Database(this.#db.name, { readonly: true });
+    try {
+      for (const row of reader.prepare<[], RawRow>(`SELECT ${WHOLE_ROW} FROM records`).iterate())
+        yield withParsedEntries(row);
+    } finally {
+      reader.close();
+    }
   }
 
   insert(row: Row, companions: Row[]): Promise<void> {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import mongoose from 'mongoose';
+import pg from 'pg';
 
 const freshName = () => `crcc_test_${randomBytes(6).toString('hex')}`;
 
@@ -16,6 +16,7 @@ const mongodb = {
   async create() {
     const url = withDatabase(process.env.MONGODB_URL, freshName());
     async function drop() {
+      const { default: mongoose } = await import('mongoose');
       const connection = await mongoose.createConnection(url).asPromise();
       await connection.dropDatabase();
       await connection.close();
@@ -24,9 +25,27 @@ const mongodb = {
   },
 };
 
+export const postgres = {
+  name: 'PostgreSQL',
+  setting: 'POSTGRES_URL',
+  async create() {
+    const name = freshName();
+    async function administer(statement) {
+      const client = new pg.Client(process.env.POSTGRES_URL);
+      await client.connect();
+      await client.query(statement).finally(() => client.end());
+    }
+    await administer(`CREATE DATABASE ${name}`);
+    return {
+      url: withDatabase(process.env.POSTGRES_URL, name),
+      drop: () => administer(`DROP DATABASE ${name} WITH (FORCE)`),
+    };
+  },
+};
+
 /** Declares a suite once for each store. One whose server is not configured shows as skipped, and says why. */
 export function onEachStore(title, suite) {
-  for (const store of [sqlite, mongodb]) {
+  for (const store of [sqlite, postgres, mongodb]) {
     if (store.setting && !process.env[store.setting])
       it(`${title}: not run on ${store.name}, since ${store.setting} is not set`);
     else describe(`${title} (${store.name})`, () => suite(store));
