@@ -9,7 +9,7 @@ const layers = [
   ['sign-in', 'account', 'console', 'api'],
   ['oidc'],
   ['web'],
-  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents', 'evidence', 'factors'],
+  ['directory', 'credentials', 'access', 'requests', 'roster', 'documents', 'evidence', 'factors', 'backup'],
   ['audit', 'mail', 'outbox', 'keys'],
   ['store'],
   ['rules', 'proof'],

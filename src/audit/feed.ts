@@ -2,6 +2,7 @@ import type { Core } from '../core.js';
 import { sortable } from '../kernel/ids.js';
 import type { Collection } from '../store/collection.js';
 import { rawScan } from './raw-rows.js';
+import type { AuditEvent } from './record.js';
 import { auditRecords, isAuthentic } from './trail.js';
 
 const feeds: Collection<{ id: 'log'; next: number }> = { name: 'audit_feed' };
@@ -18,13 +19,14 @@ const claim = (core: Core, size: number) =>
   });
 
 /** Writes each sealed event as a log line, in one process only, including those that commands made. */
-export async function logSealedEvents(core: Core, size: number): Promise<void> {
+export async function logSealedEvents(core: Core, size: number, observe?: (event: AuditEvent) => void): Promise<void> {
   for (let range = await claim(core, size); range; range = await claim(core, size)) {
-    if (!core.log.isLevelEnabled('info')) continue;
     for await (const record of rawScan(core, auditRecords, 'position', { key: 'all', ...range, limit: CLAIM })) {
       const { index, event } = record;
-      if (isAuthentic(core, record)) core.log.info({ index, event }, 'audit');
-      else core.log.error({ index }, 'an audit record was altered in the database');
+      if (isAuthentic(core, record)) {
+        core.log.info({ index, event }, 'audit');
+        observe?.(event);
+      } else core.log.error({ index }, 'an audit record was altered in the database');
     }
   }
 }

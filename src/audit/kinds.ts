@@ -27,6 +27,7 @@ const nouns: Record<string, [name: Text, verbs: string]> = {
   application: [text('Aplicación', 'Application'), 'created updated secret_rotated'],
   session_date: [text('Fecha de sesión', 'Session date'), 'set'],
   signing_keys: [text('Llaves de firma', 'Signing keys'), 'created rotated retired'],
+  backup: [text('Copia de respaldo', 'Backup'), 'started restored'],
   master_key: [text('Llave maestra', 'Master key'), 'rotated'],
   audit: [text('Auditoría', 'Audit'), 'exported reported forgery_found'],
 };
@@ -85,6 +86,8 @@ const spanishVerbs: Record<string, string> = {
   keys_delivered: 'claves descargadas',
   factors_reset: 'retiro de los segundos factores',
   reported: 'informe',
+  started: 'inicio',
+  restored: 'restauración',
   forgery_found: 'registro falso',
 };
 

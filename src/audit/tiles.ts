@@ -9,7 +9,7 @@ const WIDTH = 256;
 const HEX = 64;
 const REMEMBERED = 4096;
 
-const tiles: Collection<{ id: string; hashes: string }> = { name: 'audit_tiles' };
+export const tiles: Collection<{ id: string; hashes: string }> = { name: 'audit_tiles' };
 
 const split = (hashes: string) => hashes.match(/.{64}/g) ?? [];
 

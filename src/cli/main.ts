@@ -75,6 +75,21 @@ program
     (await import('./export.js')).exportFile(kind, file, options),
   );
 
+program
+  .command('backup <file>')
+  .description('write an encrypted copy of the store, while the servers run')
+  .action(async (file: string) => (await import('./backup.js')).backup(file));
+
+program
+  .command('restore <file>')
+  .description('restore a backup into an empty store of any kind')
+  .action(async (file: string) => (await import('./backup.js')).restore(file));
+
+program
+  .command('doctor')
+  .description('check the configuration, the database and the mail server')
+  .action(async () => (await import('./doctor.js')).doctor());
+
 const keys = program.command('keys').description('rotate keys');
 
 keys

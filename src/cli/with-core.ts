@@ -13,13 +13,16 @@ function systemUser(): string {
   }
 }
 
+// Any other command on a mistyped folder would make an empty store there, and report on that.
+const CREATES_STORE = /^(init|apply|import)/;
+
 /** Opens the store for one command. Its audit records name the command and the system user who ran it. */
 export async function withCore(
   command: string,
   work: (core: Core, actor: Actor) => Promise<void>,
   settings: Settings = readSettings(process.env),
 ): Promise<void> {
-  const core = await openCore(settings);
+  const core = await openCore(settings, { create: CREATES_STORE.test(command) });
   try {
     await work(core, commandActor(`${command} (${systemUser()})`));
   } finally {

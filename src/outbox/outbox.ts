@@ -76,6 +76,14 @@ export class Outbox {
     }
   }
 
+  async countDue(): Promise<number> {
+    const to = sortable(this.core.clock.now() + 1);
+    const counts = await Promise.all(
+      [...this.#lanes.keys()].map((key) => this.core.store.count(jobs, 'due', { key, to })),
+    );
+    return counts.reduce((sum, count) => sum + count, 0);
+  }
+
   /** Whether the oldest waiting job of a kind has already failed a try. */
   async isFailing(kind: { name: string }): Promise<boolean> {
     const { items } = await this.core.store.page(jobs, 'due', { key: kind.name, limit: 1 });

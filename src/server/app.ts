@@ -13,6 +13,7 @@ import { errorPages } from '../web/errors.js';
 import { setSecurityHeaders } from '../web/headers.js';
 import { factsOf, nameRoute, receive, seeOther, type Proxies } from '../web/request.js';
 import { healthRoutes } from './health.js';
+import type { Metrics } from './metrics.js';
 
 /** Cookies set for 127.0.0.1 would not reach an issuer on localhost, so a browser is moved to the issuer's name. */
 function oneLoopbackName(issuer: URL): Middleware {
@@ -33,7 +34,7 @@ const nameMatchedRoute: Middleware = async (ctx, next) => {
   }
 };
 
-export function createApp(services: Services, proxies: Proxies): RequestListener {
+export function createApp(services: Services, proxies: Proxies, metrics?: Metrics): RequestListener {
   const { core, oidc, outbox } = services;
   const issuer = new URL(core.issuer);
   const app = new Koa({ proxy: true });
@@ -63,7 +64,9 @@ export function createApp(services: Services, proxies: Proxies): RequestListener
     // The route's name and never the URL, which can hold a link's token or a code.
     response.once('finish', () => {
       const { id: requestId, route = 'unmatched', address } = facts;
-      const ms = Math.round(performance.now() - startedAt);
+      const elapsed = performance.now() - startedAt;
+      const ms = Math.round(elapsed);
+      metrics?.request(request.method ?? '', route, response.statusCode, elapsed);
       core.log.info({ requestId, method: request.method, route, status: response.statusCode, address, ms }, 'request');
     });
     void handle(request, response);

@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { reviewSignIns, signInReview } from '../access/revocation.js';
 import { logoutNotice } from '../access/sign-ins.js';
 import { logSealedEvents } from '../audit/feed.js';
@@ -18,6 +19,7 @@ import { workOnUpload } from '../roster/upload-work.js';
 import { rosterWork } from '../roster/uploads.js';
 import { administratorReturn, returnAdministrator } from '../requests/replace-administrator.js';
 import type { Services } from '../sign-in/flow.js';
+import type { Metrics } from './metrics.js';
 
 interface Chore {
   name: string;
@@ -31,6 +33,15 @@ async function sweep({ store, clock }: Core): Promise<void> {
   while ((await store.backend.sweep(clock.now(), SWEEP_BATCH)) === SWEEP_BATCH);
 }
 
+interface Outlets {
+  mailer: Mailer;
+  checkpointDir: string;
+  metrics?: Metrics;
+}
+
+// A job that takes longer, such as a large import, is taken up again when its lease lapses.
+const STOP_PATIENCE = 8 * SECOND;
+
 export interface Background {
   /** Does now all that is due, and resolves when it is done. */
   catchUp(): Promise<void>;
@@ -38,7 +49,10 @@ export interface Background {
 }
 
 /** The outbox's handlers and the periodic chores. Each is safe to run in several processes at once. */
-export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer, checkpointDir: string): Background {
+export function startBackground(
+  { core, oidc, outbox }: Services,
+  { mailer, checkpointDir, metrics }: Outlets,
+): Background {
   outbox.handle(urgentMail, (mail) => mailer.send(mail));
   outbox.handle(noticeMail, (mail) => mailer.send(mail));
   outbox.handle(signInReview, (review) => reviewSignIns(core, review));
@@ -52,7 +66,7 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
   const folder = new CheckpointFolder(core, checkpointDir);
   const seal = async () => {
     const head = await sealPending(core);
-    await logSealedEvents(core, head.size);
+    await logSealedEvents(core, head.size, (event) => metrics?.event(event));
     return head;
   };
   const sealing = { name: 'sealing', every: 2 * SECOND, run: () => folder.keep(seal) };
@@ -91,7 +105,7 @@ export function startBackground({ core, oidc, outbox }: Services, mailer: Mailer
     async stop() {
       for (const timer of timers) clearInterval(timer);
       await Promise.all(running.values());
-      await outbox.stop();
+      await Promise.race([outbox.stop(), pause(STOP_PATIENCE, undefined, { ref: false })]);
       await runAlone(sealing);
     },
   };

@@ -30,7 +30,10 @@ export function generateKeyFile(file: string): void {
 
 export const generatedKeyFile = ({ dataDir }: Pick<Settings, 'dataDir'>): string => join(dataDir, 'master.key');
 
-export function loadMasterKey({ masterKey: { value, file }, databaseUrl, dataDir }: Settings): Buffer {
+export function loadMasterKey(
+  { masterKey: { value, file }, databaseUrl, dataDir }: Settings,
+  { generate = true } = {},
+): Buffer {
   if (value && file) throw new BadSetting('CRCC_MASTER_KEY', 'set this or CRCC_MASTER_KEY_FILE, not both');
   if (value) return parseMasterKey('CRCC_MASTER_KEY', value);
   if (file) return readMasterKeyFile('CRCC_MASTER_KEY_FILE', file);
@@ -42,7 +45,8 @@ export function loadMasterKey({ masterKey: { value, file }, databaseUrl, dataDir
   // Looked at first: whoever creates the database has put the key in place before.
   const hasDatabase = existsSync(databaseUrl.slice(SQLITE_SCHEME.length));
   if (!existsSync(generated)) {
-    if (hasDatabase) throw new BadSetting('CRCC_MASTER_KEY', `is not set, and the store's key is not in ${generated}`);
+    if (hasDatabase || !generate)
+      throw new BadSetting('CRCC_MASTER_KEY', `is not set, and the store's key is not in ${generated}`);
     try {
       mkdirSync(dataDir, { recursive: true, mode: 0o700 });
       generateKeyFile(generated);

@@ -20,30 +20,30 @@ export interface Server {
 export async function startServer(settings: Settings, parts: Parts = {}): Promise<Server> {
   if (!settings.smtp) throw new BadSetting('CRCC_SMTP_URL', 'this and CRCC_MAIL_FROM are needed to mail sign-in codes');
   const core = await openCore(settings, parts);
+  const closers: (() => unknown)[] = [() => core.store.backend.close()];
+  const close = async () => {
+    for (const closer of closers.splice(0).reverse()) await closer();
+  };
+
   try {
     const services = { core, oidc: await Oidc.start(core), outbox: new Outbox(core) };
-    const app = createApp(services, settings);
+    const metrics = settings.metrics && (await import('./metrics.js')).createMetrics(core, services.outbox);
     const mailer = smtpMailer(settings.smtp);
-    const background = startBackground(services, mailer, settings.checkpointDir);
+    closers.push(() => mailer.close());
+    const background = startBackground(services, { mailer, checkpointDir: settings.checkpointDir, metrics });
+    closers.push(() => background.stop());
     // A substitute whose time ran out while the server was down must not get in first.
     await services.outbox.drainLane(administratorReturn);
-    const listener = await listen(app, settings.host, settings.port, 'CRCC_PORT').catch(async (error: unknown) => {
-      await background.stop();
-      mailer.close();
-      throw error;
-    });
-    return {
-      core,
-      catchUp: () => background.catchUp(),
-      async close() {
-        await listener.close();
-        await background.stop();
-        mailer.close();
-        await core.store.backend.close();
-      },
-    };
+
+    if (metrics && settings.metrics) {
+      const scraped = await listen(metrics.handler, settings.metrics.host, settings.metrics.port, 'CRCC_METRICS_PORT');
+      closers.push(() => scraped.close());
+    }
+    const listener = await listen(createApp(services, settings, metrics), settings.host, settings.port, 'CRCC_PORT');
+    closers.push(() => listener.close());
+    return { core, catchUp: () => background.catchUp(), close };
   } catch (error) {
-    await core.store.backend.close();
+    await close();
     throw error;
   }
 }

@@ -22,6 +22,7 @@ export interface Settings {
   smtp?: SmtpSettings;
   trustedProxies: string[];
   certificateHeader?: string;
+  metrics?: { host: string; port: number };
   logLevel: string;
   policy: Policy;
 }
@@ -53,8 +54,11 @@ function readIssuer(value: string): string {
 
 function readDatabaseUrl(value: string | undefined, dataDir: string): string {
   if (value === undefined) return SQLITE_SCHEME + join(dataDir, 'crcc.sqlite');
-  if (/^mongodb(\+srv)?:\/\//.test(value)) return value;
-  throw new BadSetting('CRCC_DATABASE_URL', 'must start with mongodb:// or mongodb+srv://; leave it unset for SQLite');
+  if (/^(mongodb(\+srv)?|postgres(ql)?):\/\//.test(value)) return value;
+  throw new BadSetting(
+    'CRCC_DATABASE_URL',
+    'must start with mongodb://, mongodb+srv:// or postgres://; leave it unset for SQLite',
+  );
 }
 
 function readSmtp({ CRCC_SMTP_URL: url, CRCC_MAIL_FROM: from, CRCC_SMTP_ALLOW_PLAIN }: Environment) {
@@ -100,6 +104,8 @@ export function readSettings(environment: Environment): Settings {
   const dataDir = resolve(environment.CRCC_DATA_DIR || 'data');
   const env = { ...withoutBlanks(storedSettings(dataDir)), ...withoutBlanks(environment) };
   const port = readPort('CRCC_PORT', env.CRCC_PORT ?? '3000');
+  const metricsPort = env.CRCC_METRICS_PORT && readPort('CRCC_METRICS_PORT', env.CRCC_METRICS_PORT);
+  if (metricsPort === port) throw new BadSetting('CRCC_METRICS_PORT', 'must differ from CRCC_PORT');
   const logLevel = env.CRCC_LOG_LEVEL ?? 'info';
   if (!LOG_LEVELS.includes(logLevel)) throw new BadSetting('CRCC_LOG_LEVEL', `must be one of ${LOG_LEVELS.join(', ')}`);
   return {
@@ -113,6 +119,7 @@ export function readSettings(environment: Environment): Settings {
     smtp: readSmtp(env),
     trustedProxies: readProxies(env.CRCC_TRUSTED_PROXIES),
     certificateHeader: readCertificateHeader(env),
+    metrics: metricsPort ? { host: env.CRCC_METRICS_HOST ?? '127.0.0.1', port: metricsPort } : undefined,
     logLevel,
     policy: loadPolicy(env.CRCC_CONFIG),
   };

@@ -1,0 +1,71 @@
+import { createWriteStream } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { signIns } from '../access/sign-ins.js';
+import type { Actor } from '../audit/actor.js';
+import { audit } from '../audit/record.js';
+import { sealPending } from '../audit/sealer.js';
+import { tiles } from '../audit/tiles.js';
+import { auditRecords, batches, type AuditRecord, type Batch } from '../audit/trail.js';
+import type { Core } from '../core.js';
+import { attempts } from '../credentials/attempt.js';
+import { entities, principals, profiles, segments } from '../directory/collections.js';
+import { keyrings } from '../keys/vault.js';
+import { jobs } from '../outbox/job.js';
+import type { Row } from '../store/backend.js';
+import { writeArchive } from './archive.js';
+
+/** Restoring these would bring back sign-ins and tokens that were ended or used up after the backup. */
+const TRANSIENT = new Set([signIns.name, attempts.name, 'oidc', 'locks', 'rate_limits']);
+
+/**
+ * For a store with no snapshots. Whatever a record refers to is copied after it, and the trail last, so each copied
+ * change has its audit record and the log ends at a checkpoint.
+ */
+async function* orderedCopy(core: Core): AsyncGenerator<Row> {
+  const { store } = core;
+  const referred = [principals, profiles, entities, segments].map(({ name }) => name);
+  const later = [...referred, jobs.name, auditRecords.name, batches.name, tiles.name];
+  const first = (await store.backend.collections()).filter((name) => !later.includes(name) && !TRANSIENT.has(name));
+  for (const name of [...first, ...referred]) yield* store.rowsOf(name);
+  // Moves out the companions that are still inside the documents just copied.
+  await store.backend.sweep(0, 1);
+  yield* store.rowsOf(jobs.name);
+
+  const { size } = await sealPending(core);
+  for await (const row of store.rowsOf(auditRecords.name)) {
+    const { index = Infinity, forged } = JSON.parse(row.body) as AuditRecord;
+    if (index < size || forged) yield row;
+  }
+  for await (const row of store.rowsOf(batches.name)) if ((JSON.parse(row.body) as Batch).size <= size) yield row;
+  yield* store.rowsOf(tiles.name);
+}
+
+/** Writes a backup while the servers run. The file appears only when it is whole and on disk. Resolves to its row count. */
+export async function writeBackup(core: Core, actor: Actor, file: string): Promise<number> {
+  const { store, vault, clock } = core;
+  await store.add(audit(core, actor, { kind: 'backup.started' }));
+  // The log's key is made on first use, and must not come into being after the copy has passed it.
+  await sealPending(core);
+  const { dataKeys = [] } = (await store.get(keyrings, 'keyring')) ?? {};
+  let count = 0;
+  async function* lasting() {
+    for await (const row of store.backend.snapshot?.() ?? orderedCopy(core)) {
+      if (TRANSIENT.has(row.collection)) continue;
+      count += 1;
+      yield row;
+    }
+  }
+
+  const draft = `${file}.${process.pid}.part`;
+  try {
+    await pipeline(
+      writeArchive(vault, dataKeys, clock.now(), lasting()),
+      createWriteStream(draft, { mode: 0o600, flush: true }),
+    );
+    await rename(draft, file);
+    return count;
+  } finally {
+    await rm(draft, { force: true });
+  }
+}

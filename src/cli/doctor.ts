@@ -1,0 +1,97 @@
+import { access, constants, mkdir } from 'node:fs/promises';
+import { sealPending } from '../audit/sealer.js';
+import type { Core } from '../core.js';
+import { activeSystemAdministrators } from '../directory/principals.js';
+import { loadArgon2 } from '../keys/argon2.js';
+import { smtpMailer } from '../mail/smtp.js';
+import { jobs } from '../outbox/job.js';
+import { isLoopbackHost } from '../rules/address.js';
+import { openCore } from '../server/open-core.js';
+import { readSettings, type Settings } from '../server/settings.js';
+import { exclusively } from '../store/lock.js';
+import { CommandFailure, print } from './output.js';
+
+/** Worth knowing, but no reason not to serve. */
+class Warning extends Error {}
+
+function checkAddress({ issuer, trustedProxies }: Settings): string {
+  if (isLoopbackHost(new URL(issuer).hostname))
+    throw new Warning(`CRCC_ISSUER is ${issuer}, which only this machine can reach`);
+  if (trustedProxies.length > 0) return issuer;
+  throw new Warning('CRCC_TRUSTED_PROXIES is empty, so every client will seem to come from the proxy');
+}
+
+async function checkMail({ smtp }: Settings): Promise<string> {
+  if (!smtp) throw new Error('CRCC_SMTP_URL and CRCC_MAIL_FROM are not set');
+  const mailer = smtpMailer(smtp);
+  try {
+    await mailer.verify();
+    return `${new URL(smtp.url).host} accepts the connection`;
+  } catch (error) {
+    throw new Error(`CRCC_SMTP_URL: ${(error as Error).message}`, { cause: error });
+  } finally {
+    mailer.close();
+  }
+}
+
+async function checkFolder({ checkpointDir }: Settings): Promise<string> {
+  await mkdir(checkpointDir, { recursive: true });
+  await access(checkpointDir, constants.W_OK);
+  return `${checkpointDir} is writable`;
+}
+
+async function checkHash(): Promise<string> {
+  const { name } = await loadArgon2();
+  if (name === 'argon2') throw new Warning('@node-rs/argon2 is not available here, so sign-ins use the slower argon2');
+  return name;
+}
+
+const storeChecks: Record<string, (core: Core) => Promise<string> | string> = {
+  async administrators(core) {
+    const { length } = await activeSystemAdministrators(core);
+    if (length === 0) throw new Error('there is no system administrator; run crcc-idp init');
+    if (length === 1 && core.policy.directory.fourEyes)
+      throw new Warning('four eyes needs a second system administrator');
+    return `${length} active`;
+  },
+  async 'audit log'(core) {
+    const { size } = await sealPending(core);
+    if (core.policy.audit.checkpointRecipients.length > 0) return `${size} records sealed`;
+    throw new Warning(`${size} records sealed, but audit.checkpointRecipients is empty, so no checkpoint is mailed`);
+  },
+  async outbox(core) {
+    const troubled = await core.store.count(jobs, 'troubled', { key: 'all' });
+    if (troubled > 0) throw new Warning(`${troubled} mails or notices have failed; the console lists them`);
+    return 'nothing has failed';
+  },
+};
+
+export async function doctor(): Promise<void> {
+  let failures = 0;
+  async function check(name: string, run: () => Promise<string> | string): Promise<void> {
+    try {
+      print(`ok    ${name}: ${await run()}`);
+    } catch (error) {
+      if (!(error instanceof Warning)) failures += 1;
+      print(`${error instanceof Warning ? 'warn' : 'FAIL'}  ${name}: ${(error as Error).message}`);
+    }
+  }
+
+  const found: { settings?: Settings; core?: Core } = {};
+  await check('configuration', () => `data folder ${(found.settings = readSettings(process.env)).dataDir}`);
+  const { settings } = found;
+  if (settings) {
+    await check('address', () => checkAddress(settings));
+    await check('database', async () => {
+      found.core = await openCore(settings, { create: false });
+      return exclusively(found.core, 'doctor', () => Promise.resolve('opens with the master key, and takes writes'));
+    });
+    const { core } = found;
+    if (core) for (const [name, run] of Object.entries(storeChecks)) await check(name, () => run(core));
+    await core?.store.backend.close();
+    await check('mail', () => checkMail(settings));
+    await check('checkpoints', () => checkFolder(settings));
+    await check('hashing', checkHash);
+  }
+  if (failures > 0) throw new CommandFailure(`${failures} check(s) failed`);
+}
