@@ -18,20 +18,23 @@ export const run = (args, env = {}, options = {}) => launch(args, env, options).
 /** Starts `crcc-idp` and resolves once its output matches `ready`. */
 export async function start(args, env, ready, options) {
   const { child, output, ended } = launch(args, env, options);
-  await new Promise((resolve, reject) => {
-    const check = () => {
-      if (!ready.test(output.stdout + output.stderr)) return;
-      child.stdout.off('data', check);
-      child.stderr.off('data', check);
-      resolve();
-    };
-    child.stdout.on('data', check);
-    child.stderr.on('data', check);
-    ended.then(() => reject(new Error(`it ended before it was ready: ${output.stderr}`)));
-  });
+  const until = (pattern) =>
+    new Promise((resolve, reject) => {
+      const check = () => {
+        if (!pattern.test(output.stdout + output.stderr)) return;
+        child.stdout.off('data', check);
+        child.stderr.off('data', check);
+        resolve();
+      };
+      child.stdout.on('data', check);
+      child.stderr.on('data', check);
+      check();
+      ended.then(() => reject(new Error(`it ended before it printed ${pattern}: ${output.stderr}`)));
+    });
+  await until(ready);
   function stop(signal = 'SIGTERM') {
     child.kill(signal);
     return ended;
   }
-  return { output, stop, pid: child.pid };
+  return { output, until, stop, pid: child.pid };
 }

@@ -29,7 +29,7 @@ class World {
   apps = {};
   #people = 0;
 
-  async start({ store = sqlite, policy = {}, env = {}, directory = baseDirectory } = {}) {
+  async start({ store = sqlite, policy = {}, env = {}, directory = baseDirectory, launch } = {}) {
     this.folder = scratchFolder();
     this.database = await store.create();
     this.mail = await startSmtp();
@@ -48,7 +48,7 @@ class World {
       ...env,
     };
     this.issuer = readSettings(this.env).issuer;
-    this.server = await this.startNode();
+    this.server = await (launch?.(this) ?? this.startNode());
     if (directory) await this.apply(directory);
   }
 
