@@ -43,8 +43,9 @@ for (const form of window.PublicKeyCredential ? document.querySelectorAll('[data
         await answer(form.dataset.passkey, JSON.parse(form.dataset.options)),
       );
       form.submit();
-    } catch {
-      form.querySelector('[role=alert]').hidden = false;
+    } catch (error) {
+      const problem = error.name === 'InvalidStateError' ? 'duplicate' : 'other';
+      for (const alert of form.querySelectorAll('[data-problem]')) alert.hidden = alert.dataset.problem !== problem;
     }
   });
 }

@@ -16,11 +16,12 @@ export async function openSignInsOf(core: Core, { principal }: Standing): Promis
   return standings.flatMap((standing) => (standing.denial ? [] : [standing.signIn]));
 }
 
-/** Ends one of the person's other sign-ins, or all of them. */
-export async function endOtherSignIns(core: Core, actor: Actor, standing: Standing, only?: string): Promise<void> {
-  for (const { id } of await openSignInsOf(core, standing)) {
-    if (id !== standing.signIn.id && id === (only ?? id)) await endSignIn(core, actor, id, 'ended_by_holder');
-  }
+/** Ends one of the person's other sign-ins, or all of them. Resolves to how many that was. */
+export async function endOtherSignIns(core: Core, actor: Actor, standing: Standing, only?: string): Promise<number> {
+  const others = (await openSignInsOf(core, standing)).filter(({ id }) => id !== standing.signIn.id);
+  const chosen = others.filter(({ id }) => only === undefined || id === only);
+  for (const { id } of chosen) await endSignIn(core, actor, id, 'ended_by_holder');
+  return chosen.length;
 }
 
 /** What was done to or with the person's own access, less the steps that every sign-in repeats. */

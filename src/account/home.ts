@@ -2,13 +2,14 @@ import { endOtherSignIns, openSignInsOf, recentActivityOf } from '../access/own-
 import { describeKind } from '../audit/kinds.js';
 import { findApplication } from '../directory/built-in.js';
 import { keyDay } from '../directory/session-date.js';
-import { text } from '../kernel/text.js';
+import { text, type Text } from '../kernel/text.js';
 import { addDays } from '../rules/calendar.js';
 import { daysLeft, expiresOn, expiresSoon } from '../rules/credential.js';
 import { isEnrolled } from '../rules/factors.js';
 import { wayInOf } from '../rules/principal.js';
 import { roleNames } from '../rules/roles.js';
 import { atInstant, codes, onDay, type Section, type Value } from '../web/content.js';
+import { redirectWith } from '../web/flash.js';
 import { done, renderAccount, type AccountPages, type AccountVisit } from './account.js';
 
 const WHEN = text('Fecha y hora (Bogotá)', 'Time (Bogotá)');
@@ -26,7 +27,7 @@ async function signInSection({ core, who }: AccountVisit): Promise<Section> {
   const open = await openSignInsOf(core, who);
   const rows = open.map(async ({ id, authenticatedAt, address, userAgent, visits }): Promise<Value[]> => [
     atInstant(authenticatedAt),
-    [address, ...[describeBrowser(userAgent) ?? []].flat()],
+    [address, describeBrowser(userAgent)].filter(Boolean),
     (await Promise.all(visits.map(({ application }) => findApplication(core, application))))
       .flatMap((visited) => visited?.name ?? [])
       .join(', '),
@@ -53,10 +54,11 @@ async function signInSection({ core, who }: AccountVisit): Promise<Section> {
 }
 
 async function activitySection({ core, who }: AccountVisit): Promise<Section> {
-  const rows = (await recentActivityOf(core, who)).map(({ time, kind, outcome, address }): Value[] => [
+  const rows = (await recentActivityOf(core, who)).map(({ time, kind, outcome, address, actor }): Value[] => [
     atInstant(Date.parse(time)),
     [describeKind(kind), ...(outcome === 'failure' ? [{ badge: text('Fallo', 'Failed'), tone: 'bad' as const }] : [])],
-    address,
+    // An administrator's address is not the holder's to see, and would pass for a stranger's sign-in.
+    actor.type === 'anonymous' || actor.id === who.principal.id ? address : actor.name,
   ]);
   return {
     title: text('Actividad reciente', 'Recent activity'),
@@ -81,7 +83,7 @@ async function showHome(visit: AccountVisit): Promise<void> {
         [text('Correo', 'E-mail'), claims.email],
         [text('Entidad', 'Entity'), entity.name],
         [text('Rol', 'Role'), roleNames[principal.role]],
-        ...Object.entries(claims.permissions).map(([segment, held]): [ReturnType<typeof text>, Value] => [
+        ...Object.entries(claims.permissions).map(([segment, held]): [Text, Value] => [
           text(`Permisos en ${segment}`, `Permissions in ${segment}`),
           codes(held),
         ]),
@@ -95,9 +97,7 @@ async function showHome(visit: AccountVisit): Promise<void> {
           text('La contraseña sirve hasta el', 'The password works through'),
           onDay(addDays(expiresOn(credential, policy), -1)),
         ],
-        ...(principal.kind === 'user'
-          ? [[text('Segundo factor', 'Second factor'), factor] as [ReturnType<typeof text>, Value]]
-          : []),
+        ...(principal.kind === 'user' ? [[text('Segundo factor', 'Second factor'), factor] as [Text, Value]] : []),
       ],
       actions: [
         { href: '/account/password', label: text('Cambiar la contraseña', 'Change password') },
@@ -123,7 +123,12 @@ async function showHome(visit: AccountVisit): Promise<void> {
 export function addHome(pages: AccountPages): void {
   pages.get('/account', showHome);
   pages.post('/account', async (visit, form) => {
-    await endOtherSignIns(visit.core, visit.who.actor, visit.who, form.get('end') || undefined);
-    done(visit, '/account', text('La sesión quedó cerrada.', 'The sign-in was ended.'));
+    const { core, ctx, who } = visit;
+    const ended = await endOtherSignIns(core, who.actor, who, form.get('end') || undefined);
+    if (ended === 1) return done(visit, '/account', text('La sesión quedó cerrada.', 'The sign-in was ended.'));
+    if (ended > 1)
+      return done(visit, '/account', text(`Se cerraron ${ended} sesiones.`, `${ended} sign-ins were ended.`));
+    const message = text('Esa sesión ya no estaba abierta.', 'That sign-in was no longer open.');
+    redirectWith(core, ctx, '/account', { tone: 'warning', message });
   });
 }

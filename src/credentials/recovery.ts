@@ -4,9 +4,10 @@ import type { Core } from '../core.js';
 import { forbidden } from '../directory/authority.js';
 import { principals } from '../directory/collections.js';
 import { entityOf, recipientOf, today } from '../directory/lookup.js';
+import { isAuthenticatorCode } from '../factors/authenticator.js';
 import type { Ceremony } from '../factors/ceremony.js';
-import { proveFactor, wrongFactor, type Proof } from '../factors/prove.js';
-import { HOUR, MINUTE } from '../kernel/clock.js';
+import { proveFactor, tidyCode, wrongFactor, type Proof } from '../factors/prove.js';
+import { DAY, HOUR, MINUTE } from '../kernel/clock.js';
 import { digest, newSecret } from '../kernel/ids.js';
 import { invalidField, Refusal } from '../kernel/refusal.js';
 import { text, type Locale } from '../kernel/text.js';
@@ -14,7 +15,7 @@ import { mail } from '../mail/message.js';
 import { subscriberOf } from '../rules/address.js';
 import { hasLapsed } from '../rules/credential.js';
 import type { Entity } from '../rules/entity.js';
-import { isEnrolled } from '../rules/factors.js';
+import { factorsOf, isEnrolled } from '../rules/factors.js';
 import type { Principal, User } from '../rules/principal.js';
 import { addressAdmits, barOn } from '../rules/standing.js';
 import { normalizeUsername } from '../rules/username.js';
@@ -22,7 +23,7 @@ import { replaceKey, type NewKey } from './change-key.js';
 import { evenlyTimed, type Verified } from './check-key.js';
 import { holdsKey } from './lock.js';
 import { recoveryMessage } from './messages.js';
-import { countHit } from './rate-limit.js';
+import { countHit, type RateLimit } from './rate-limit.js';
 
 /** `browser` tells one browser from another, so that a factor proved in one does not open the link in all. */
 type Visitor = Origin & { address: string; browser?: string };
@@ -125,6 +126,17 @@ export async function openRecovery(
   return { principal, entity, application: link.application, factorDue };
 }
 
+/** Each of the holder's sign-ins clears the wrong tries in a row, which would let a mailbox go on guessing for ever. */
+const appCodeLimit = (core: Core, principal: Principal): RateLimit => ({
+  key: `recovery-factor/${principal.id}/${factorsOf(principal).changes}`,
+  max: 2 * core.policy.factors.maxWrongInARow,
+  window: 30 * DAY,
+  refusal: text(
+    'Se probaron demasiados códigos de la aplicación. Use una llave de acceso o un código de respaldo.',
+    'Too many codes from the app were tried. Use a passkey or a recovery code.',
+  ),
+});
+
 /** With a stronger factor enrolled, the mailbox alone is not enough. */
 export async function proveRecoveryFactor(
   core: Core,
@@ -134,6 +146,7 @@ export async function proveRecoveryFactor(
 ) {
   const { principal, factorDue } = await openRecovery(core, token, origin);
   if (!factorDue) return;
+  if (isAuthenticatorCode(tidyCode(proof.code))) await countHit(core, appCodeLimit(core, principal), { refuse: true });
   if (!(await proveFactor(core, factorDue, proof, { kind: 'recovery.factor', origin }))) throw wrongFactor();
   await core.store.revise(principals, principal.id, (current) => {
     const proved = (link: { digest: string }) =>
@@ -156,11 +169,14 @@ export async function completeRecovery(core: Core, token: string, key: NewKey, v
       throw error;
     },
   );
-  if (factorDue)
+  if (factorDue) {
+    const refused = { ...failure('recovery.refused', 'factor_required'), ...about(verified.principal) };
+    await core.store.add(audit(core, anonymous(visitor), refused));
     throw forbidden(
       text('Verifique primero su segundo factor.', 'Verify your second factor first.'),
       'factor_required',
     );
+  }
   const replaced = await replaceKey(core, verified, key, {
     reason: 'recovery',
     origin: { ...visitor, application },

@@ -70,8 +70,15 @@ async function readFactor(
   ceremony: Ceremony,
   { code, passkey, name }: Enrolment,
 ): Promise<[Method, Partial<Factors>]> {
-  const { passkeys } = factorsOf(ceremony.principal);
+  const { passkeys, authenticator: enrolled } = factorsOf(ceremony.principal);
   if (passkey === '') {
+    if (enrolled) {
+      throw conflict(
+        'already_enrolled',
+        'Su aplicación ya está activa. Si no alcanzó a guardar los códigos de respaldo, genere otros.',
+        'Your app is already on. If you did not get to keep the recovery codes, generate new ones.',
+      );
+    }
     const secret = offeredSecret(core, ceremony);
     const lastTimeStep = await timeStepOf(core, secret, tidyCode(code));
     if (lastTimeStep === undefined) {

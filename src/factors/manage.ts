@@ -19,8 +19,9 @@ import { newRecoveryCodes } from './recovery-codes.js';
 
 export const AUTHENTICATOR = 'authenticator';
 
-/** Someone with a factor has no sign-in that was made without it. */
-export const isFresh = (core: Core, { signIn }: Standing): boolean =>
+/** Recent, and made with the person's factor if they have one. */
+export const isFresh = (core: Core, { signIn, principal }: Standing): boolean =>
+  (signIn.acr === acrs.strong || !isEnrolled(principal)) &&
   core.clock.now() - signIn.authenticatedAt < core.policy.factors.freshMinutes * MINUTE;
 
 export function ceremonyOf(core: Core, standing: Standing): Ceremony {
