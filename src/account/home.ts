@@ -58,7 +58,7 @@ async function activitySection({ core, who }: AccountVisit): Promise<Section> {
     atInstant(Date.parse(time)),
     [describeKind(kind), ...(outcome === 'failure' ? [{ badge: text('Fallo', 'Failed'), tone: 'bad' as const }] : [])],
     // An administrator's address is not the holder's to see, and would pass for a stranger's sign-in.
-    actor.type === 'anonymous' || actor.id === who.principal.id ? address : actor.name,
+    actor.type === 'anonymous' || actor.id === who.principal.id ? address : actor.id && actor.name,
   ]);
   return {
     title: text('Actividad reciente', 'Recent activity'),

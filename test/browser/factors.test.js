@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { decodeJwt } from 'jose';
 import { phoneWith, recoveryLink, STRONG } from '../factors/phone.js';
 import { inChromium, inspect } from '../support/chromium.js';
 import { useWorld } from '../support/world.js';
@@ -59,8 +60,12 @@ inChromium('stronger factors in a browser', (newTab) => {
     await inspect(page, 'factor-passkey');
     await press(page, 'Usar mi llave');
     await page.getByText('Llave de acceso: Mi equipo').waitFor();
-    const { details } = (await world.events(person.username)).findLast(({ kind }) => kind === 'sign_in.completed');
-    expect(details).to.deep.equal({ acr: STRONG, amr: ['pwd', 'otp', 'pop', 'mfa'] });
+    const agent = world.agent();
+    for (const { name, value, path } of await page.context().cookies())
+      await agent.jar.setCookie(`${name}=${value}; Path=${path}`, world.issuer);
+    const tokens = await world.apps.portal.tokensFor(agent, { acr_values: STRONG, scope: 'openid operations:read' });
+    for (const token of [tokens.id_token, tokens.access_token])
+      expect(decodeJwt(token)).to.deep.include({ acr: STRONG, amr: ['pwd', 'otp', 'pop', 'mfa'] });
     await press(page, 'Crear la llave');
     await page.getByText('ya tiene una llave').waitFor();
     await inspect(page, 'account-factors');

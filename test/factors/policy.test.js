@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { decodeJwt } from 'jose';
+import { amrOf } from '../../dist/access/assurance.js';
 import { connectedTerminal, terminalWorld } from '../support/terminals.js';
 import { rejection } from '../support/system.js';
 import { useWorld } from '../support/world.js';
@@ -36,6 +37,10 @@ describe('a factor that stands in for the mailed code', () => {
     const person = await world.signedInPerson();
     const { page } = await world.apps.portal.open(world.agent(), { acr_values: STRONG });
     expect((await page.submit({ username: person.username, password: person.password })).step).to.equal('code');
+  });
+
+  it('claims no one-time code for a passkey alone', () => {
+    expect(amrOf(false, 'passkey')).to.deep.equal(['pwd', 'pop', 'mfa']);
   });
 
   it('still warns of expiry', async () => {
