@@ -1,8 +1,12 @@
-import { existsSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { audit } from '../audit/record.js';
+import type { Core } from '../core.js';
+import { BadSetting } from '../kernel/refusal.js';
 import { rotateSigningKeys } from '../keys/signing-keys.js';
 import { generatedKeyFile, generateKeyFile, loadMasterKey, readMasterKeyFile } from '../server/master-key.js';
 import { readSettings } from '../server/settings.js';
+import { exclusively } from '../store/lock.js';
 import { CommandFailure, inform, print } from './output.js';
 import { withCore } from './with-core.js';
 
@@ -17,6 +21,37 @@ export const rotate = ({ revoke = false }) =>
     );
   });
 
+/** A file's name reaches the disk with its folder. The store must not depend on the key before then. */
+function flushFolderOf(file: string): void {
+  if (process.platform === 'win32') return;
+  const folder = openSync(dirname(file), 'r');
+  fsyncSync(folder);
+  closeSync(folder);
+}
+
+function keyIn(file: string): Buffer {
+  try {
+    if (!existsSync(file)) {
+      generateKeyFile(file);
+      flushFolderOf(file);
+    }
+  } catch (error) {
+    throw new BadSetting('--new-key-file', `cannot be written (${(error as Error).message})`);
+  }
+  return readMasterKeyFile('--new-key-file', file);
+}
+
+/** Both keys open the store while the file is swapped, so a crash at any point leaves one that works. */
+async function replaceKeyFile(core: Core, file: string, current: Buffer): Promise<Buffer> {
+  const draft = `${file}.next`;
+  rmSync(draft, { force: true });
+  const next = keyIn(draft);
+  await core.vault.storeUnder(core.store, [current, next]);
+  renameSync(draft, file);
+  flushFolderOf(file);
+  return next;
+}
+
 export async function rotateMaster({ newKeyFile }: { newKeyFile?: string }): Promise<void> {
   const settings = readSettings(process.env);
   const isGenerated = !settings.masterKey.value && !settings.masterKey.file;
@@ -25,26 +60,19 @@ export async function rotateMaster({ newKeyFile }: { newKeyFile?: string }): Pro
   if (isGenerated && newKeyFile)
     throw new CommandFailure('the key is kept in the data folder; leave out --new-key-file');
 
+  const file = newKeyFile ?? generatedKeyFile(settings);
   await withCore(
     'keys rotate-master',
-    async (core, actor) => {
-      const current = loadMasterKey(settings);
-      const file = newKeyFile ?? `${generatedKeyFile(settings)}.next`;
-      if (isGenerated) rmSync(file, { force: true });
-      if (!existsSync(file)) generateKeyFile(file);
-      const next = readMasterKeyFile('--new-key-file', file);
-      if (next.equals(current)) throw new CommandFailure('the new key is the current one');
-      if (isGenerated) {
-        // Both keys open the store while the file is swapped, so a crash at any point leaves one that works.
-        await core.vault.storeUnder(core.store, [current, next]);
-        renameSync(file, generatedKeyFile(settings));
-      }
-      await core.vault.storeUnder(core.store, [next], [audit(core, actor, { kind: 'master_key.rotated' })]);
-      print(`The store now opens only with the key in ${newKeyFile ?? generatedKeyFile(settings)}.`);
-      inform(
-        'Running servers go on working, and need the new key at their next start. Earlier backups need the old key.',
-      );
-    },
+    // Two at once could leave one's key in the file and the other's in the store.
+    (core, actor) =>
+      exclusively(core, 'master-key', async () => {
+        const current = loadMasterKey(settings);
+        const next = isGenerated ? await replaceKeyFile(core, file, current) : keyIn(file);
+        if (next.equals(current)) throw new CommandFailure('the new key is the current one');
+        await core.vault.storeUnder(core.store, [next], [audit(core, actor, { kind: 'master_key.rotated' })]);
+      }),
     settings,
   );
+  print(`The store now opens only with the key in ${file}.`);
+  inform('Running servers go on working, and need the new key at their next start. Earlier backups need the old key.');
 }

@@ -43,6 +43,10 @@ export const tokenFields = (current?: Pick<Api, 'tokenFormat' | 'accessTokenSeco
     label: applicationLabels.accessTokenSeconds,
     value: current?.accessTokenSeconds,
     clears: true,
+    hint: text(
+      'De 10 a 3600. Entre el API y la aplicación rige la menor.',
+      '10 to 3600. Between API and application, the shorter holds.',
+    ),
   },
 ];
 
@@ -124,6 +128,10 @@ export async function applicationFields(visit: Visit, app?: Application): Promis
       type: 'list',
       value: app?.allowedOrigins,
       clears: true,
+      hint: text(
+        'Si se omite, un cliente público usa los de sus direcciones de retorno.',
+        'Left out, a public client gets those of its redirect addresses.',
+      ),
     },
 
     {

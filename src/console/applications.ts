@@ -74,12 +74,13 @@ export const applicationRoutes = [
         {
           title: 'API',
           table: {
-            columns: [text('Recurso', 'Resource'), words.name, SCOPES, labels.tokenFormat],
+            columns: [text('Recurso', 'Resource'), words.name, SCOPES, labels.tokenFormat, text('Acciones', 'Actions')],
             rows: (await listApis(core, actor)).map(({ id, name, scopes, tokenFormat = 'jwt' }) => [
-              linkTo('/applications/api', id, { resource: id }),
+              { code: id },
               name,
               codes(scopes),
               formatNames[tokenFormat],
+              linkTo('/applications/api', words.edit, { resource: id }),
             ]),
           },
         },
@@ -99,7 +100,14 @@ export const applicationRoutes = [
         { name: 'name', label: words.name, value: api?.name, clears: true },
         { name: 'scopes', label: SCOPES, type: 'lines', value: api?.scopes },
         ...tokenFields(api),
-        { name: 'introspectors', label: INTROSPECTORS, type: 'list', value: api?.introspectors, clears: true },
+        {
+          name: 'introspectors',
+          label: INTROSPECTORS,
+          type: 'list',
+          value: api?.introspectors,
+          clears: true,
+          hint: text('Sus client_id, separados por comas.', 'Their client_id values, separated by commas.'),
+        },
       ],
       perform: async (input, revision) =>
         void (await saveApi(core, actor, { resource: api?.id, ...input }, revision ?? 'new')),
@@ -118,6 +126,7 @@ export const applicationRoutes = [
   page('/applications/:id', async ({ core, actor, param }) => {
     const app = await getApplication(core, actor, param('id'));
     const binding = bindingOf(app);
+    const { accessSeconds } = core.policy.tokens;
     const secrets = app.secrets.filter(({ until = Infinity }) => until > core.clock.now());
     return {
       title: app.name,
@@ -147,7 +156,11 @@ export const applicationRoutes = [
               labels.tokenFormat,
               app.tokenFormat ? formatNames[app.tokenFormat] : text('El de cada API', 'Each API’s own'),
             ],
-            [labels.accessTokenSeconds, app.accessTokenSeconds ?? core.policy.tokens.accessSeconds],
+            [
+              labels.accessTokenSeconds,
+              app.accessTokenSeconds ??
+                text(`La de cada API, o ${accessSeconds}`, `Each API’s own, or ${accessSeconds}`),
+            ],
             [text('Firma', 'Signature'), algorithmOf(app)],
             [AUTHENTICATION, authenticationOf(app)],
             [labels.binding, binding && bindingNames[binding]],

@@ -10,7 +10,7 @@ import { assertSegmentExists } from './segments.js';
 const NOT_FOR_PUBLIC = text('No aplica a un cliente público.', 'It does not apply to a public client.');
 
 function contradictions(application: Application): [path: string, broken: boolean, message: Text][] {
-  const { grantTypes, redirectUris, access, fapi2 = false } = application;
+  const { grantTypes, redirectUris, access, apis, fapi2 = false } = application;
   const interactive = grantTypes.includes('authorization_code');
   return [
     [
@@ -20,6 +20,19 @@ function contradictions(application: Application): [path: string, broken: boolea
     ],
     ['name', application.name === '', REQUIRED],
     ['redirectUris', interactive && redirectUris.length === 0, REQUIRED],
+    [
+      'roles',
+      application.roles?.length === 0,
+      text(
+        'Indique al menos un rol, u omítalo para admitirlos todos.',
+        'Name at least one role, or leave it out to admit all.',
+      ),
+    ],
+    [
+      'apis',
+      new Set(apis.map(({ resource }) => resource)).size < apis.length,
+      text('Indique cada API una sola vez.', 'Name each API once.'),
+    ],
     ['access', interactive && access.length === 0, REQUIRED],
     [
       'grantTypes',
@@ -68,11 +81,13 @@ function contradictions(application: Application): [path: string, broken: boolea
   ];
 }
 
-export async function assertApplicationFits(core: Core, application: Application): Promise<void> {
+export async function assertApplicationFits(core: Core, application: Application, before?: Application): Promise<void> {
   const issues = contradictions(application).flatMap(([path, broken, message]) => (broken ? [{ path, message }] : []));
   if (issues.length > 0) throw invalidFields(issues);
   if (application.entity !== undefined) await entityNamed(core, application.entity);
   if (application.segment !== undefined) await assertSegmentExists(core, 'segment', application.segment);
+  // A scope that its API has dropped since must not stand in the way of another change, such as disabling.
+  if (application.apis === before?.apis) return;
   for (const { resource, scopes = [] } of application.apis) {
     const api = await findApi(core, resource);
     if (!api) throw invalidField('apis', text(`El API ${resource} no existe.`, `There is no API ${resource}.`));

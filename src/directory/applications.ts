@@ -66,7 +66,7 @@ export async function saveApplication(
     if (secret !== undefined && !acceptsSecret(core, next, secret)) {
       next.secrets = [{ digest: secretDigest(core, secret), createdAt: core.clock.now() }];
     }
-    await assertApplicationFits(core, next);
+    await assertApplicationFits(core, next, current);
     return { next };
   });
   return { ...edited, clientSecret: generated };

@@ -7,7 +7,8 @@ const PRIVATE_MEMBERS = ['d', 'p', 'q', 'dp', 'dq', 'qi', 'k'];
 function isUsable(jwk: JsonWebKey): boolean {
   try {
     const { modulusLength = 0, namedCurve } = createPublicKey({ key: jwk, format: 'jwk' }).asymmetricKeyDetails ?? {};
-    return (modulusLength >= 2048 || namedCurve === 'prime256v1') && (jwk.use ?? 'sig') === 'sig';
+    const algorithms = modulusLength >= 2048 ? ['RS256', 'PS256'] : namedCurve === 'prime256v1' ? ['ES256'] : [];
+    return algorithms.some((alg) => alg === (jwk.alg ?? alg)) && (jwk.use ?? 'sig') === 'sig';
   } catch {
     return false;
   }
@@ -26,8 +27,8 @@ const publicKey = z
   .refine(isUsable, {
     params: {
       text: text(
-        'Debe ser una llave de firma RSA de 2048 bits o más, o P-256.',
-        'It must be a signing key: RSA of 2048 bits or more, or P-256.',
+        'Debe ser una llave de firma RSA de 2048 bits o más, o P-256, con un alg que le corresponda.',
+        'It must be a signing key: RSA of 2048 bits or more, or P-256, with an alg that fits it.',
       ),
     },
   });

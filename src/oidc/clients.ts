@@ -1,6 +1,6 @@
 import { decodeJwt } from 'jose';
 import { errors, type ClientMetadata, type Configuration } from 'oidc-provider';
-import { epochSeconds } from '../kernel/clock.js';
+import { epochSeconds, HOUR } from '../kernel/clock.js';
 import { algorithmOf, bindingOf, originsOf, TERMINAL_GRANT, type Application } from '../rules/application.js';
 
 // The provider insists on a value. It is never compared, and no algorithm that would use it as a key is enabled.
@@ -41,6 +41,7 @@ export function clientMetadata(application: Application): ClientMetadata {
 }
 
 const FAPI_FUTURE_SECONDS = 60;
+const ASSERTION_HOURS = 24;
 
 function issuedAtOf(proof: string): number | undefined {
   try {
@@ -51,13 +52,16 @@ function issuedAtOf(proof: string): number | undefined {
   }
 }
 
-/** What FAPI 2.0 (sections 5.3.2.1 and 5.4.1) asks of a client's JWTs beyond the provider's own checks. */
+/** What is asked of a client's JWTs beyond the provider's own checks, mostly by FAPI 2.0 (5.3.2.1 and 5.4.1). */
 export const assertClientAssertion: Configuration['assertJwtClientAuthClaimsAndHeader'] = (
   ctx,
   claims,
   header,
   client,
 ) => {
+  // Its id is stored until it expires.
+  if (Number(claims.exp) > epochSeconds(Date.now() + ASSERTION_HOURS * HOUR))
+    throw new errors.InvalidClientAuth('exp is too far in the future');
   if (client.fapi2 !== true) return;
   if (claims.aud !== ctx.oidc.issuer) throw new errors.InvalidClientAuth('aud must be the issuer, as a string');
   if (header.alg === 'RS256') throw new errors.InvalidClientAuth('RS256 is not allowed under FAPI 2.0');

@@ -10,6 +10,7 @@ import { providerConfiguration } from './configuration.js';
 import { registerGatewayGrant } from './gateway-grant.js';
 import { outcomes } from './outcomes.js';
 import { applicationOf, stateOf } from './request-state.js';
+import { admitApiTokensToUserinfo } from './opaque-userinfo.js';
 import type { TokenKeys } from './token-keys.js';
 
 function answerFault(core: Core, ctx: KoaContextWithOIDC, error: unknown): void {
@@ -53,6 +54,7 @@ export function createProvider(core: Core, keys: TokenKeys): Provider {
   provider.proxy = true;
   provider.silent = true;
   registerGatewayGrant(core, provider);
+  admitApiTokensToUserinfo(core, provider);
 
   provider.Client.prototype.compareClientSecret = async function (this: Client, secret: string) {
     const application = Provider.ctx && (await applicationOf(core, Provider.ctx, this.clientId));

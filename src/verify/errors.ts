@@ -6,7 +6,7 @@ const statusOf = {
   temporarily_unavailable: 503,
 } as const;
 
-/** Why a request was not let in, with the status and header to answer it with. */
+/** Why a request was not let in, with the status and headers to answer it with. */
 export class VerificationError extends Error {
   readonly status: number;
 
@@ -19,8 +19,10 @@ export class VerificationError extends Error {
     this.status = statusOf[code];
   }
 
-  get wwwAuthenticate(): string {
+  /** The headers of the reply. An outage has no challenge, which would make the client drop a good token. */
+  get headers(): Record<string, string> {
+    if (this.code === 'temporarily_unavailable') return {};
     const { scheme = this.code === 'invalid_dpop_proof' ? 'DPoP' : 'Bearer', parameters } = this.challenge;
-    return `${scheme} error="${this.code}"${parameters ? `, ${parameters}` : ''}`;
+    return { 'www-authenticate': `${scheme} error="${this.code}"${parameters ? `, ${parameters}` : ''}` };
   }
 }

@@ -32,7 +32,7 @@ interface KoaContext {
   state: { claims?: AccessClaims };
   status: number;
   body: unknown;
-  set(header: string, value: string): void;
+  set(headers: Record<string, string>): void;
 }
 
 /** Puts the claims in `ctx.state.claims`. */
@@ -44,7 +44,7 @@ export const koaGuard =
     } catch (error) {
       if (!(error instanceof VerificationError)) throw error;
       ctx.status = error.status;
-      ctx.set('www-authenticate', error.wwwAuthenticate);
+      ctx.set(error.headers);
       ctx.body = bodyOf(error);
       return;
     }
@@ -65,10 +65,7 @@ export const expressGuard =
       },
       (error: unknown) => {
         if (!(error instanceof VerificationError)) return next(error);
-        response.writeHead(error.status, {
-          'www-authenticate': error.wwwAuthenticate,
-          'content-type': 'application/json',
-        });
+        response.writeHead(error.status, { ...error.headers, 'content-type': 'application/json' });
         response.end(JSON.stringify(bodyOf(error)));
       },
     );

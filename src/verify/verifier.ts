@@ -45,10 +45,14 @@ export interface Requirement {
   /** In `segment` if that is given, and otherwise in any. */
   permission?: string;
   segment?: string;
+  /** A strong sign-in also meets the Portal's. */
   acr?: string;
 }
 
 const PATIENCE = 5000;
+
+const meetsAcr = (held: string | undefined, wanted: string) =>
+  held === wanted || (held === 'urn:crcc:acr:strong' && wanted === 'urn:crcc:acr:portal');
 
 function assertMeets(claims: AccessClaims, { scope, role, permission, segment, acr }: Requirement): void {
   const held = Object.entries(claims.permissions ?? {}).flatMap(([where, names]) =>
@@ -62,7 +66,7 @@ function assertMeets(claims: AccessClaims, { scope, role, permission, segment, a
   };
   const [missing] = Object.entries(lacks).find(([, lacking]) => lacking) ?? [];
   if (missing) throw new VerificationError('insufficient_scope', `the token lacks the required ${missing}`);
-  if (acr !== undefined && claims.acr !== acr) {
+  if (acr !== undefined && !meetsAcr(claims.acr, acr)) {
     // RFC 9470: the client can sign the person in again with this value.
     throw new VerificationError('insufficient_user_authentication', 'a stronger sign-in is required', {
       parameters: `acr_values="${acr}"`,
@@ -142,6 +146,8 @@ export class Verifier {
   async #introspect(token: string): Promise<AccessClaims> {
     const { introspection, audience } = this.#options;
     if (!introspection) throw new VerificationError('invalid_token', 'the token is not a JWT');
+    // The provider would refuse an overlong request, which would pass for an outage.
+    if (!/^[\w-]{1,256}$/.test(token)) throw new VerificationError('invalid_token', 'the token is malformed');
     const body = new URLSearchParams({
       token,
       client_id: introspection.clientId,

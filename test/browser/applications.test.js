@@ -14,22 +14,27 @@ inChromium('applications in the browser', (newTab) => {
     await page.context().addCookies(cookies.map(({ key, value }) => ({ name: key, value, url: world.issuer })));
     const press = (name) => page.getByRole('button', { name, exact: true }).click();
     const open = (name) => page.getByRole('link', { name }).first().click();
-    const ownToken = async (clientSecret) => (await connect(world.issuer, { clientId: 'garantias', clientSecret })).ownToken();
+    const ownToken = async (clientSecret) =>
+      (await connect(world.issuer, { clientId: 'garantias', clientSecret })).ownToken();
 
     await page.goto(`${world.issuer}/console/applications`);
     await open('Nuevo API');
     await page.getByLabel('Recurso (URI)').fill('https://api.example.com/collateral');
     await page.getByLabel('Alcances').fill('collateral:read\ncollateral:write');
     await page.getByLabel('Formato de los tokens').selectOption('opaque');
+    await press('Guardar');
+    await page.getByRole('row', { name: 'collateral' }).getByRole('link').click();
+    await page.getByLabel('Nombre').fill('Garantías');
     await inspect(page, 'api-form');
     await press('Guardar');
+    await page.getByRole('cell', { name: 'Garantías' }).waitFor();
     await inspect(page, 'application-list');
 
     await open('Nueva aplicación');
     await page.getByLabel('client_id').fill('garantias');
     await page.getByLabel('Nombre').fill('Gestión de garantías');
     await page.getByLabel('client_credentials').check();
-    await page.getByLabel('Direcciones de retorno').fill('https://garantias.example.com/callback');
+    await page.getByLabel(/^Direcciones de retorno/).fill('https://garantias.example.com/callback');
     await page.getByLabel('collateral:read').check();
     await page.getByLabel('Vigencia del token').fill('90');
     await page.getByLabel('FAPI 2.0').check();
@@ -50,7 +55,8 @@ inChromium('applications in the browser', (newTab) => {
     expect(await page.content()).not.to.include(second);
     await open('Editar');
     await press('Guardar');
-    for (const secret of [first, second]) expect(await ownToken(secret)).to.include({ scope: 'collateral:read', expires_in: 90 });
+    for (const secret of [first, second])
+      expect(await ownToken(secret)).to.include({ scope: 'collateral:read', expires_in: 90 });
 
     await open('Editar');
     await page.getByLabel('Deshabilitada').check();

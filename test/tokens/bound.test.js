@@ -41,7 +41,7 @@ onEachStore('clients with keys, and bound tokens', (store) => {
   describe('private_key_jwt', () => {
     for (const alg of ['RS256', 'PS256', 'ES256']) {
       it(`authenticates every call with ${alg}`, async () => {
-        const app = await register(world, `keyed-${alg}`, { key: await newKey(alg) });
+        const app = await register(world, `keyed-${alg.toLowerCase()}`, { key: await newKey(alg) });
         const tokens = await app.refresh(await app.tokensFor(agent));
         expect(await app.introspect(tokens.access_token)).to.include({ active: true, preferred_username: username });
         await app.revoke(tokens.access_token);
@@ -59,7 +59,9 @@ onEachStore('clients with keys, and bound tokens', (store) => {
         await assertionOf(key, 'keyed', world.issuer, { exp: 1e300 }),
         { client_id: 'keyed', client_secret: 'kept-as-a-digest' },
       ]) {
-        expect(await post(`${world.issuer}/token`, { ...OWN_TOKEN, ...credentials })).to.include({ error: 'invalid_client' });
+        expect(await post(`${world.issuer}/token`, { ...OWN_TOKEN, ...credentials })).to.include({
+          error: 'invalid_client',
+        });
       }
     });
 
@@ -174,7 +176,11 @@ onEachStore('clients with keys, and bound tokens', (store) => {
     it('guards the admin API', async () => {
       const { access_token } = await (await presenting(asNginx(certificate))).ownToken({ scope: 'admin' });
       const statusWith = async (headers) =>
-        (await fetch(`${world.issuer}/api/v1/users`, { headers: { authorization: `Bearer ${access_token}`, ...headers } })).status;
+        (
+          await fetch(`${world.issuer}/api/v1/users`, {
+            headers: { authorization: `Bearer ${access_token}`, ...headers },
+          })
+        ).status;
       const statuses = await Promise.all([asNginx(certificate), asNginx(otherCertificate), {}].map(statusWith));
       expect(statuses).to.deep.equal([200, 401, 401]);
     });

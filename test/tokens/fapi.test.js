@@ -4,7 +4,19 @@ import { calculateJwkThumbprint, decodeJwt, decodeProtectedHeader, UnsecuredJWT 
 import * as client from 'openid-client';
 import { rejection } from '../support/system.js';
 import { useWorld } from '../support/world.js';
-import { API_SCOPE, assertionOf, certificate, errorOf, newKey, post, proofOf, register, secondsFromNow, sendingHeaders, sha256 } from './support.js';
+import {
+  API_SCOPE,
+  assertionOf,
+  certificate,
+  errorOf,
+  newKey,
+  post,
+  proofOf,
+  register,
+  secondsFromNow,
+  sendingHeaders,
+  sha256,
+} from './support.js';
 
 // A title starts with the section of the profile and the item in it.
 describe('the FAPI 2.0 Security Profile', () => {
@@ -20,7 +32,11 @@ describe('the FAPI 2.0 Security Profile', () => {
 
   async function ownToken(fields, proof) {
     const url = `${world.issuer}/token`;
-    return post(url, { grant_type: 'client_credentials', ...fields }, { dpop: await proofOf(proofKey, 'POST', url, proof) });
+    return post(
+      url,
+      { grant_type: 'client_credentials', ...fields },
+      { dpop: await proofOf(proofKey, 'POST', url, proof) },
+    );
   }
 
   const push = async (fields) =>
@@ -85,7 +101,9 @@ describe('the FAPI 2.0 Security Profile', () => {
     expect(confirmationOf(await (await authorize()).redeem())).to.have.keys('jkt');
     const terms = { key, fapi2: true, binding: 'certificate' };
     const send = sendingHeaders({ 'client-cert': encodeURIComponent(certificate.toString()) });
-    expect(confirmationOf(await (await register(world, 'tls', { ...terms, send })).ownToken())).to.have.keys('x5t#S256');
+    expect(confirmationOf(await (await register(world, 'tls', { ...terms, send })).ownToken())).to.have.keys(
+      'x5t#S256',
+    );
     const bare = await register(world, 'tls', terms);
     expect(await errorOf(bare.ownToken())).to.equal('invalid_grant');
   });
@@ -114,7 +132,10 @@ describe('the FAPI 2.0 Security Profile', () => {
   it('5.3.2.1 (9): does not rotate refresh tokens', async () => {
     const tokens = await (await authorize()).redeem();
     for (const signer of [proofKey, key])
-      expect((await app.refresh(tokens, undefined, app.dpop(signer))).refresh_token).to.be.oneOf([tokens.refresh_token, undefined]);
+      expect((await app.refresh(tokens, undefined, app.dpop(signer))).refresh_token).to.be.oneOf([
+        tokens.refresh_token,
+        undefined,
+      ]);
   });
 
   it('5.3.2.1 (11): refuses a code after 60 seconds', async () => {
@@ -132,7 +153,7 @@ describe('the FAPI 2.0 Security Profile', () => {
   it('5.3.2.1 (13): takes JWTs dated 10 seconds ahead, and refuses those over 60', async () => {
     for (const claim of ['iat', 'nbf']) {
       const ahead = (seconds) => ({ [claim]: secondsFromNow(seconds) });
-      expect((await ownToken(await credentials(ahead(10)), ahead(10))).status, claim).to.equal(200);
+      expect((await ownToken(await credentials(ahead(10)), { iat: secondsFromNow(10) })).status, claim).to.equal(200);
       expect((await ownToken(await credentials(ahead(90)))).error, claim).to.equal('invalid_client');
       expect((await ownToken(await credentials(), ahead(90))).error, claim).to.equal('invalid_dpop_proof');
     }
@@ -148,11 +169,16 @@ describe('the FAPI 2.0 Security Profile', () => {
   });
 
   it('5.3.2.2 (4): refuses a push without client authentication', async () => {
-    expect((await push({ client_assertion: undefined, client_assertion_type: undefined })).error).to.equal('invalid_client');
+    expect((await push({ client_assertion: undefined, client_assertion_type: undefined })).error).to.equal(
+      'invalid_client',
+    );
   });
 
   it('5.3.2.2 (5): requires PKCE with S256', async () => {
-    for (const fields of [{ code_challenge: undefined, code_challenge_method: undefined }, { code_challenge_method: 'plain' }])
+    for (const fields of [
+      { code_challenge: undefined, code_challenge_method: undefined },
+      { code_challenge_method: 'plain' },
+    ])
       expect((await push(fields)).error).to.equal('invalid_request');
     expect(await errorOf((await authorize({ code_challenge: sha256('other') })).redeem())).to.equal('invalid_grant');
     await expectUnregistrable('requirePkce', { requirePkce: false });
@@ -200,13 +226,27 @@ describe('the FAPI 2.0 Security Profile', () => {
     const [nonce, state, pkceCodeVerifier] = ['n'.repeat(64), 's'.repeat(1200), 'v'.repeat(43)];
     const { page } = await authorize({ nonce, state, code_challenge: sha256(pkceCodeVerifier) });
     const checks = { expectedNonce: nonce, expectedState: state, pkceCodeVerifier };
-    const tokens = await client.authorizationCodeGrant(app.config, page.location, checks, undefined, app.dpop(proofKey));
+    const tokens = await client.authorizationCodeGrant(
+      app.config,
+      page.location,
+      checks,
+      undefined,
+      app.dpop(proofKey),
+    );
     expect(tokens.claims().nonce).to.equal(nonce);
+  });
+
+  it('5.3.4 (2): takes no access token in the query', async () => {
+    const { access_token } = await world.apps.portal.tokensFor(agent);
+    const userinfo = `${world.issuer}/me`;
+    expect((await fetch(userinfo, { headers: { authorization: `Bearer ${access_token}` } })).status).to.equal(200);
+    expect((await fetch(`${userinfo}?access_token=${access_token}`)).status).to.be.oneOf([400, 401]);
   });
 
   it('5.4.1 (1): signs with PS256, and refuses RS256 and none', async () => {
     const tokens = await (await authorize()).redeem();
-    for (const token of [tokens.id_token, tokens.access_token]) expect(decodeProtectedHeader(token).alg).to.equal('PS256');
+    for (const token of [tokens.id_token, tokens.access_token])
+      expect(decodeProtectedHeader(token).alg).to.equal('PS256');
     await expectUnregistrable('signingAlgorithm', { signingAlgorithm: 'RS256' });
 
     const rsa = await newKey('RS256');
@@ -219,8 +259,13 @@ describe('the FAPI 2.0 Security Profile', () => {
   });
 
   it('5.4.1 (2, 3): refuses a short RSA key, and a curve other than P-256', async () => {
-    for (const shape of [['rsa', { modulusLength: 1024 }], ['ec', { namedCurve: 'secp256k1' }]])
-      await expectUnregistrable('jwks', { jwks: { keys: [generateKeyPairSync(...shape).publicKey.export({ format: 'jwk' })] } });
+    for (const shape of [
+      ['rsa', { modulusLength: 1024 }],
+      ['ec', { namedCurve: 'secp256k1' }],
+    ])
+      await expectUnregistrable('jwks', {
+        jwks: { keys: [generateKeyPairSync(...shape).publicKey.export({ format: 'jwk' })] },
+      });
   });
 
   it('5.4.1 (4): makes codes and tokens of 128 bits or more', async () => {
@@ -230,8 +275,16 @@ describe('the FAPI 2.0 Security Profile', () => {
       expect(Buffer.from(value, 'base64url').length).to.be.at.least(16);
   });
 
-  it('5.4.2: publishes no two keys under one kid', async () => {
+  it('5.4.2 (3): publishes no two keys under one kid', async () => {
     const { keys } = await (await fetch(`${world.issuer}/jwks`)).json();
-    expect(new Set(keys.map(({ kid }) => kid)).size).to.equal(keys.length).and.equal(3);
+    expect(new Set(keys.map(({ kid }) => kid)).size)
+      .to.equal(keys.length)
+      .and.equal(3);
+  });
+
+  it('5.4.3: finds a client’s key among several with one kid', async () => {
+    const keys = [await newKey('PS256'), proofKey, key].map(({ jwk }) => ({ ...jwk, kid: 'same' }));
+    await register(world, 'several', { key, fapi2: true, jwks: { keys } });
+    expect((await ownToken(await assertionOf({ ...key, kid: 'same' }, 'several', world.issuer))).status).to.equal(200);
   });
 });

@@ -70,7 +70,9 @@ onEachStore('signing keys on two nodes', (store) => {
     world.clock.advance({ minutes: 10 });
     await settle();
     expect(await published()).to.have.members(added);
-    expect([await countOf(world, 'signing_keys.rotated'), await countOf(world, 'signing_keys.retired')]).to.deep.equal([1, 1]);
+    expect([await countOf(world, 'signing_keys.rotated'), await countOf(world, 'signing_keys.retired')]).to.deep.equal([
+      1, 1,
+    ]);
   }
 
   // A command reads the real clock.

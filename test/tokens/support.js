@@ -51,13 +51,13 @@ export const proofOf = ({ alg, jwk, privateKey }, htm, htu, { token, ...claims }
     .setProtectedHeader({ alg, typ: 'dpop+jwt', jwk })
     .sign(privateKey);
 
-export async function assertionOf({ alg, privateKey }, clientId, aud, claims = {}) {
+export async function assertionOf({ alg, kid, privateKey }, clientId, aud, claims = {}) {
   const usual = { iss: clientId, sub: clientId, aud, jti: randomUUID(), iat: secondsFromNow(0) };
   return {
     client_id: clientId,
     client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
     client_assertion: await new SignJWT({ ...usual, exp: secondsFromNow(120), ...claims })
-      .setProtectedHeader({ alg })
+      .setProtectedHeader({ alg, kid })
       .sign(privateKey),
   };
 }

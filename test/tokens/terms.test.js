@@ -1,11 +1,12 @@
 import { generateKeyPairSync } from 'node:crypto';
+import { text } from 'node:stream/consumers';
 import { expect } from 'chai';
 import { decodeJwt, decodeProtectedHeader } from 'jose';
 import { ADMIN_API, apiWith, systemAdministrator } from '../support/admin-api.js';
 import { connect } from '../support/application.js';
 import { OPERATIONS_API } from '../support/directory.js';
 import { useWorld } from '../support/world.js';
-import { API_SCOPE, errorOf, newKey, register } from './support.js';
+import { API_SCOPE, errorOf, newKey, register, serve } from './support.js';
 
 const LEDGER = 'https://api.example.com/ledger';
 
@@ -25,7 +26,10 @@ describe('an application’s terms', () => {
     it('are told to their holder and the API’s introspectors only', async () => {
       const app = await register(world, 'books', { apis: [LEDGER], tokenFormat: 'jwt' });
       const tokens = await app.tokensFor(agent, { scope });
-      expect(await world.apps.batch.introspect(tokens.access_token)).to.deep.include({ aud: LEDGER, roles: ['system_admin'] });
+      expect(await world.apps.batch.introspect(tokens.access_token)).to.deep.include({
+        aud: LEDGER,
+        roles: ['system_admin'],
+      });
       expect([await isActive(tokens, 'books'), await isActive(tokens, 'reports')]).to.deep.equal([true, false]);
       expect((await world.apps.batch.introspect(tokens.refresh_token)).active).to.equal(false);
     });
@@ -45,7 +49,8 @@ describe('an application’s terms', () => {
       'its holder signs out': async ({ person }) => (await person.agent.get('/session/end')).submit({ logout: 'yes' }),
       'the application is disabled': ({ app }) => api(`PATCH /applications/${app.clientId}`, { disabled: true }),
       'the application loses the API': ({ app }) => api(`PATCH /applications/${app.clientId}`, { apis: [] }),
-      'its role is no longer admitted': ({ app }) => api(`PATCH /applications/${app.clientId}`, { roles: ['agent_admin'] }),
+      'its role is no longer admitted': ({ app }) =>
+        api(`PATCH /applications/${app.clientId}`, { roles: ['agent_admin'] }),
       'its lifetime passes': () => world.clock.advance({ seconds: 120 }),
     }).entries()) {
       it(`stop at once when ${event}`, async () => {
@@ -97,6 +102,20 @@ describe('an application’s terms', () => {
     });
   }
 
+  it('signs a logout token with the application’s algorithm', async () => {
+    const received = [];
+    const site = await serve(async (request, response) => {
+      received.push(new URLSearchParams(await text(request)).get('logout_token'));
+      response.end();
+    });
+    const app = await register(world, 'told', { signingAlgorithm: 'ES256', backchannelLogoutUri: site.origin });
+    await app.tokensFor(agent);
+    await (await agent.get('/session/end')).submit({ logout: 'yes' });
+    await world.settle();
+    site.close();
+    expect(received.map((token) => decodeProtectedHeader(token).alg)).to.deep.equal(['ES256']);
+  });
+
   it('adds Keycloak’s role claims only where they are asked for', async () => {
     const roles = ['system_admin'];
     for (const keycloakClaims of [true, false]) {
@@ -112,10 +131,14 @@ describe('an application’s terms', () => {
   it('shows a secret once, and keeps the earlier one through the overlap', async () => {
     const works = async (clientSecret) => {
       const app = await connect(world.issuer, { clientId: 'job', clientSecret });
-      return app.ownToken().then(() => true, ({ status }) => status);
+      return app.ownToken().then(
+        () => true,
+        ({ status }) => status,
+      );
     };
     const job = { clientId: 'job', name: 'Job', grantTypes: ['client_credentials'], apis: [LEDGER] };
-    const rotate = async (overlapHours) => (await api('POST /applications/job/secret', { overlapHours })).body.clientSecret;
+    const rotate = async (overlapHours) =>
+      (await api('POST /applications/job/secret', { overlapHours })).body.clientSecret;
     const secrets = [(await api('POST /applications', job)).body.clientSecret, await rotate(0), await rotate(2)];
     const kept = JSON.stringify([(await api('GET /applications/job')).body, await world.events(), world.logLines]);
     for (const secret of secrets) expect(kept).not.to.include(secret);
@@ -123,6 +146,32 @@ describe('an application’s terms', () => {
     expect(await Promise.all(secrets.map(works))).to.deep.equal([401, true, true]);
     world.clock.advance({ minutes: 1 });
     expect(await Promise.all(secrets.map(works))).to.deep.equal([401, 401, true]);
+  });
+
+  it('keeps every term when the console’s form is saved untouched', async () => {
+    await register(world, 'complete', {
+      key: await newKey(),
+      fapi2: true,
+      binding: 'certificate',
+      requirePar: true,
+      signingAlgorithm: 'ES256',
+      tokenFormat: 'opaque',
+      accessTokenSeconds: 60,
+      refreshTokenSeconds: 600,
+      roles: ['member_admin'],
+      segment: 'DF',
+      apis: [{ resource: LEDGER, scopes: ['ledger:read'] }, OPERATIONS_API],
+      allowedOrigins: ['https://a.example.com', 'https://b.example.com'],
+      backchannelLogoutUri: 'https://a.example.com/logout',
+      keycloakClaims: true,
+    });
+    const { body: before } = await api('GET /applications/complete');
+    await agent.get('/console');
+    const saved = await (await agent.get('/console/applications/complete/edit')).submit();
+    expect(saved.text).to.include('FAPI 2.0').and.include('private_key_jwt');
+    expect(saved.status).to.equal(200);
+    const { body: after } = await api('GET /applications/complete');
+    expect({ gateway: false, ...after, revision: 0 }).to.deep.equal({ gateway: false, ...before, revision: 0 });
   });
 
   it('can disable an application after its API dropped a scope that it was given', async () => {

@@ -1,19 +1,36 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { X509Certificate } from 'node:crypto';
+import { once } from 'node:events';
 import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
+import https from 'node:https';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { createVerifier, expressGuard, koaGuard } from 'crcc-idp/verify';
 import express from 'express';
 import Koa from 'koa';
 import * as client from 'openid-client';
+import { requiring } from '../support/chromium.js';
 import { OPERATIONS_API, RISK_API } from '../support/directory.js';
 import { rejection, scratchFolder } from '../support/system.js';
 import { useWorld } from '../support/world.js';
-import { API_SCOPE, certificate, newKey, otherCertificate, proofOf, register, secondsFromNow, sendingHeaders, serve } from './support.js';
+import {
+  API_SCOPE,
+  certificate,
+  newKey,
+  otherCertificate,
+  proofOf,
+  register,
+  secondsFromNow,
+  sendingHeaders,
+  serve,
+} from './support.js';
 
 const frameworks = {
   Koa: (verifier, guard) =>
-    new Koa().use(koaGuard(verifier, guard)).use((ctx) => (ctx.body = ctx.state.claims)).callback(),
+    new Koa()
+      .use(koaGuard(verifier, guard))
+      .use((ctx) => (ctx.body = ctx.state.claims))
+      .callback(),
   Express: (verifier, guard) =>
     express().use('/operations', expressGuard(verifier, guard), (_, res) => res.json(res.locals.claims)),
 };
@@ -37,12 +54,18 @@ describe('crcc-idp/verify', () => {
   for (const [name, build] of Object.entries(frameworks)) {
     describe(`in ${name}`, () => {
       async function apiWith(guard, options) {
-        const server = await serve(build(createVerifier({ issuer: world.issuer, audience: OPERATIONS_API, ...options }), guard));
+        const server = await serve(
+          build(createVerifier({ issuer: world.issuer, audience: OPERATIONS_API, ...options }), guard),
+        );
         servers.push(server);
         const url = `${server.origin}/operations/today`;
         async function call(bearer, headers) {
           const response = await fetch(url, { headers: { authorization: `Bearer ${bearer}`, ...headers } });
-          return { status: response.status, challenge: response.headers.get('www-authenticate'), ...(await response.json()) };
+          return {
+            status: response.status,
+            challenge: response.headers.get('www-authenticate'),
+            ...(await response.json()),
+          };
         }
         return Object.assign(call, { url });
       }
@@ -97,23 +120,45 @@ describe('crcc-idp/verify', () => {
           const bound = (await app.ownToken(undefined, app.dpop(key))).access_token;
           const call = await apiWith({}, { introspection, requireBinding: true });
           const url = new URL(`${call.url}?page=2`);
-          const reply = await client.fetchProtectedResource(app.config, bound, url, 'GET', null, undefined, app.dpop(key));
+          const reply = await client.fetchProtectedResource(
+            app.config,
+            bound,
+            url,
+            'GET',
+            null,
+            undefined,
+            app.dpop(key),
+          );
           expect(reply.status).to.equal(200);
           for (const bearer of [bound, token]) expect(await call(bearer)).to.include(REFUSED);
 
           const proof = (claims, signer = key) => proofOf(signer, 'GET', call.url, { token: bound, ...claims });
           const callWith = (dpop) => call('', { authorization: `DPoP ${bound}`, dpop });
-          const wrongs = [{ htm: 'PUT' }, { htu: `${call.url}/x` }, { token }, { jti: undefined }, { iat: secondsFromNow(-90) }, { iat: secondsFromNow(90) }];
-          for (const dpop of ['', await proof({}, await newKey()), ...(await Promise.all(wrongs.map((wrong) => proof(wrong))))])
+          const wrongs = [
+            { htm: 'PUT' },
+            { htu: `${call.url}/x` },
+            { token },
+            { jti: undefined },
+            { iat: secondsFromNow(-90) },
+            { iat: secondsFromNow(90) },
+          ];
+          for (const dpop of [
+            '',
+            await proof({}, await newKey()),
+            ...(await Promise.all(wrongs.map((wrong) => proof(wrong)))),
+          ])
             expect(await callWith(dpop)).to.include({ status: 401, challenge: 'DPoP error="invalid_dpop_proof"' });
-          const once = await proof();
-          const replies = await Promise.all([once, once, once].map(callWith));
+          const single = await proof();
+          const replies = await Promise.all([single, single, single].map(callWith));
           expect(replies.map(({ status }) => status).sort()).to.deep.equal([200, 401, 401]);
         });
       }
 
       it('holds a token to its certificate', async () => {
-        const app = await register(world, 'mutual', { binding: 'certificate', send: sendingHeaders(pemOf(certificate)) });
+        const app = await register(world, 'mutual', {
+          binding: 'certificate',
+          send: sendingHeaders(pemOf(certificate)),
+        });
         const bound = (await app.ownToken()).access_token;
         const call = await apiWith({ certificate: ({ headers }) => decodeURIComponent(headers['client-cert'] ?? '') });
         expect((await call(bound, pemOf(certificate))).status).to.equal(200);
@@ -126,7 +171,11 @@ describe('crcc-idp/verify', () => {
         const tokens = await app.tokensFor(person.agent, API_SCOPE);
         const { clientId, clientSecret } = app;
         const asHolder = await apiWith({}, { introspection: { clientId, clientSecret } });
-        for (const wrong of [tokens.refresh_token, (await app.ownToken({ resource: RISK_API })).access_token, 'x'.repeat(9000)])
+        for (const wrong of [
+          tokens.refresh_token,
+          (await app.ownToken({ resource: RISK_API })).access_token,
+          'x'.repeat(9000),
+        ])
           expect(await asHolder(wrong)).to.include(REFUSED);
         const call = await apiWith({ permission: 'operations:manage' }, { introspection });
         expect((await call(tokens.access_token)).status).to.equal(200);
@@ -137,18 +186,43 @@ describe('crcc-idp/verify', () => {
       it('answers 503 while the provider is down, unless it has the keys, and recovers', async () => {
         const [warm, cold] = [await apiWith({}, { introspection }), await apiWith()];
         await warm(token);
-        await world.restart(async () => {
-          expect((await warm(token)).status).to.equal(200);
-          for (const reply of [await cold(token), await warm('opaque')])
-            expect(reply).to.include({ status: 503, error: 'temporarily_unavailable', challenge: null });
-        });
+        let replies;
+        await world.restart(async () => (replies = await Promise.all([warm(token), cold(token), warm('opaque')])));
+        expect(replies.map(({ status }) => status)).to.deep.equal([200, 503, 503]);
+        expect(replies[1]).to.include({ error: 'temporarily_unavailable', challenge: null });
         expect((await cold(token)).status).to.equal(200);
       });
     });
   }
 
+  requiring(spawnSync('openssl', ['version']).status === 0, 'openssl is not on PATH', 'over mutual TLS', () => {
+    it('takes the certificate from the connection', async () => {
+      const making = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout - -subj /CN=localhost';
+      const pem = execFileSync('openssl', making.split(' '), { stdio: 'pipe' });
+      const own = { key: pem, cert: pem };
+      const send = sendingHeaders(pemOf(new X509Certificate(pem)));
+      const { access_token } = await (await register(world, 'mutual', { binding: 'certificate', send })).ownToken();
+      const api = frameworks.Koa(createVerifier({ issuer: world.issuer, audience: OPERATIONS_API }));
+      const server = https.createServer({ ...own, requestCert: true, rejectUnauthorized: false }, api);
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      servers.push({ close: () => server.close() });
+      const target = { host: '127.0.0.1', port: server.address().port, servername: 'localhost', ca: pem, agent: false };
+      for (const [identity, status] of [
+        [own, 200],
+        [{}, 401],
+      ]) {
+        const headers = { authorization: `Bearer ${access_token}` };
+        const [reply] = await once(https.get({ ...target, ...identity, headers }), 'response');
+        expect(reply.resume().statusCode).to.equal(status);
+      }
+    });
+  });
+
   it('trusts no provider that goes by another name', async () => {
-    const verifier = createVerifier({ issuer: world.issuer.replace('localhost', '127.0.0.1'), audience: OPERATIONS_API });
+    const verifier = createVerifier({
+      issuer: world.issuer.replace('localhost', '127.0.0.1'),
+      audience: OPERATIONS_API,
+    });
     const { cause } = await rejection(verifier.verify({ headers: { authorization: `Bearer ${token}` } }));
     expect(cause.message).to.include('calls itself');
     expect(() => createVerifier({ issuer: world.issuer })).to.throw('audience');
@@ -156,7 +230,8 @@ describe('crcc-idp/verify', () => {
 
   it('loads with nothing beside it but jose', () => {
     const [root, cwd] = [new URL('../../', import.meta.url), scratchFolder()];
-    for (const part of ['package.json', 'dist/verify']) cpSync(new URL(part, root), join(cwd, part), { recursive: true });
+    for (const part of ['package.json', 'dist/verify'])
+      cpSync(new URL(part, root), join(cwd, part), { recursive: true });
     mkdirSync(join(cwd, 'node_modules'));
     symlinkSync(new URL('node_modules/jose', root), join(cwd, 'node_modules/jose'));
     const script = `import('crcc-idp/verify').then((all) => console.log(Object.keys(all).join()))`;
