@@ -56,6 +56,16 @@ function hasTimedOut(core: Core, signIn: SignIn, segment: Segment | undefined): 
   return now >= signIn.lastSeenAt + idleMinutes * MINUTE || now >= signIn.authenticatedAt + maxHours * HOUR;
 }
 
+export function notAdmittedBy(
+  application: Application,
+  { role }: Principal,
+  permissions: object,
+): NotAdmitted | undefined {
+  if (application.roles && !application.roles.includes(role)) return 'role_not_admitted';
+  const outsideSegment = application.segment !== undefined && !Object.hasOwn(permissions, application.segment);
+  return outsideSegment && role !== 'system_admin' ? 'segment_not_admitted' : undefined;
+}
+
 /** Whether a sign-in still holds, judged from current data alone. */
 export async function checkSignIn(
   core: Core,
@@ -103,10 +113,9 @@ export async function authorizeSignIn(
   const ways = waysAsked(waysInto(application, segment), browser?.acrValues);
   if (!ways.includes(wayInOf(principal))) return deny('other_way_in');
   if (asksForStrong(browser?.acrValues) && standing.signIn.acr !== acrs.strong) return deny('factor_required');
-  if (application.roles && !application.roles.includes(principal.role)) return deny('role_not_admitted');
   const permissions = permissionsOn(principal, entity, await profilesOf(core, principal), today(core));
-  const outsideSegment = application.segment !== undefined && !Object.hasOwn(permissions, application.segment);
-  if (outsideSegment && principal.role !== 'system_admin') return deny('segment_not_admitted');
+  const refusal = notAdmittedBy(application, principal, permissions);
+  if (refusal) return deny(refusal);
 
   const keyPolicy = tightened(core.policy[wayInOf(principal)], segment);
   return {

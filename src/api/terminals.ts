@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { getPrincipal } from '../directory/principals.js';
 import { day } from '../directory/fields.js';
 import { readSessionDate, sessionDateInput, setSessionDate } from '../directory/session-date.js';
-import { terminalInput, terminalPatch, updateTerminal } from '../directory/terminals.js';
+import { terminalInput, terminalPatch } from '../directory/terminals.js';
 import { parseInput } from '../kernel/input.js';
 import { collectionInput, recordCollection } from '../requests/collection-of-keys.js';
 import { makeOrPropose } from '../requests/confirmations.js';
@@ -46,8 +46,12 @@ export const terminalRoutes: ApiRoute[] = [
     body: terminalPatch,
     reply: replies.terminal,
     conditional: true,
-    run: ({ core, actor, param, body, revision }) =>
-      updateTerminal(core, actor, param('login'), body, revision).then(withKey),
+    confirmable: true,
+    run: async ({ core, actor, param, body, revision }) =>
+      doneOrAccepted(
+        await makeOrPropose(core, actor, 'confirm_terminal_change', { target: param('login'), input: body, revision }),
+        withKey,
+      ),
   },
   {
     route: 'PUT /terminals/:login/holder',

@@ -4,7 +4,6 @@ import { day } from '../directory/fields.js';
 import { listPrincipals } from '../directory/lists.js';
 import { getPrincipal, requirePower, type Power } from '../directory/principals.js';
 import { readSessionDate } from '../directory/session-date.js';
-import { updateTerminal } from '../directory/terminals.js';
 import { parseInput } from '../kernel/input.js';
 import { text } from '../kernel/text.js';
 import { makeOrPropose } from '../requests/confirmations.js';
@@ -175,8 +174,8 @@ const onTerminal = (
 
 const saving =
   ({ core, actor }: Visit, { login }: Terminal): Action['perform'] =>
-  async (input, revision) =>
-    void (await updateTerminal(core, actor, login, input, revision));
+  (input, revision) =>
+    makeOrPropose(core, actor, 'confirm_terminal_change', { target: login, input, revision });
 
 export const terminalRoutes = [
   list,

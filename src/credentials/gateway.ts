@@ -1,8 +1,14 @@
+import { notAdmittedBy } from '../access/gate.js';
 import type { Core } from '../core.js';
+import { forbidden } from '../directory/authority.js';
+import { profilesOf, today } from '../directory/lookup.js';
 import { newId } from '../kernel/ids.js';
 import { busy, Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import type { Application } from '../rules/application.js';
+import { CLEARING_HOUSE } from '../rules/entity.js';
+import { permissionsOn } from '../rules/standing.js';
+import { normalizeUsername } from '../rules/username.js';
 import { finishAttempt, progressOf, submitNewKey, type Progress } from './attempt.js';
 import { submitTerminalKey } from './terminal-step.js';
 
@@ -14,6 +20,9 @@ interface Connection {
   /** The terminal's, as the gateway saw it. */
   address: string;
 }
+
+const notAdmitted = () =>
+  forbidden(text('Esta pasarela no admite esa terminal.', 'This gateway does not admit that terminal.'));
 
 const changeIsDue = ({ keyState }: Progress) =>
   keyState === 'assigned'
@@ -38,8 +47,15 @@ export async function connectTerminal(core: Core, gateway: Application, { newPas
     return progress;
   }
 
+  // Refused before any key is checked, or one entity's gateway could lock another's terminals.
+  const speaksForAll = (gateway.entity ?? CLEARING_HOUSE) === CLEARING_HOUSE;
+  if (!speaksForAll && normalizeUsername(key.entity) !== gateway.entity) throw notAdmitted();
   await submitTerminalKey(core, id, { ...key, wantsNewKey: newPassword !== undefined }, visitor);
   let progress = await current();
+  const { principal, entity } = progress;
+  const permissions = permissionsOn(principal, entity, await profilesOf(core, principal), today(core));
+  // Before the key is changed: a refusal must leave it as it was.
+  if (notAdmittedBy(gateway, principal, permissions)) throw notAdmitted();
   if (progress.step === 'change') {
     if (newPassword === undefined) throw changeIsDue(progress);
     await submitNewKey(core, progress, { password: newPassword }, visitor);

@@ -123,7 +123,13 @@ async function refuseOwnTerminal(core: Core, actor: Actor, { holder }: Terminal)
 }
 
 /** The Cámara sets addresses and ports; the entity's administrator sets profiles. */
-export async function updateTerminal(core: Core, actor: Actor, login: string, input: unknown, revision?: number) {
+export async function updateTerminal(
+  core: Core,
+  actor: Actor,
+  login: string,
+  input: unknown,
+  revision?: number,
+): Promise<WithKey> {
   const subject = await getPrincipal(core, actor, login, 'terminal');
   const patch = named(parseInput(terminalPatch, input));
   patch.profiles?.sort();
@@ -135,6 +141,9 @@ export async function updateTerminal(core: Core, actor: Actor, login: string, in
     requirePower(actor, rewired ? 'wiring' : 'profiles', current);
     if (!isSame(current.profiles, next.profiles)) await refuseOwnTerminal(core, actor, current);
     await assertMayHold(core, entity, next);
+    // For an administrator's terminal, the address is what the mailbox is for a user.
+    if (isAdministrator(current.role) && next.addresses.some((address) => !current.addresses.includes(address)))
+      requireSecondPair(core, actor);
     // The review ends what was opened from an address that is gone, so that adding it back revives nothing.
     return { next, with: rewired ? [reviewSignInsOf(core, current.id)] : [] };
   });

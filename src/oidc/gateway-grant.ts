@@ -1,6 +1,6 @@
 import { errors, type Provider, type TokenEndpointGrantContext } from 'oidc-provider';
 import * as grants from 'oidc-provider/lib/helpers/grants.js';
-import { segmentOf, waysInto } from '../access/gate.js';
+import { authorizeMachine, segmentOf, waysInto } from '../access/gate.js';
 import { endSignIn, recordVisit } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { connectTerminal } from '../credentials/gateway.js';
@@ -51,6 +51,8 @@ async function connect(core: Core, ctx: Context) {
   if (!application?.gateway || !waysInto(application, await segmentOf(core, application)).includes('terminal')) {
     throw new errors.UnauthorizedClient('this application is not a gateway for terminals');
   }
+  if ((await authorizeMachine(core, application)).denial)
+    throw new errors.UnauthorizedClient('the entity that owns this gateway has no access');
   const address = normalizeAddress(terminal_address);
   if (!address)
     throw new errors.InvalidRequest('terminal_address must be the IP address that the terminal connected from');

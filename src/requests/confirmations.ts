@@ -3,7 +3,7 @@ import type { Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { NEEDS_CONFIRMATION } from '../directory/four-eyes.js';
 import { getPrincipal } from '../directory/principals.js';
-import { createTerminal } from '../directory/terminals.js';
+import { createTerminal, updateTerminal } from '../directory/terminals.js';
 import { createUser, updateUser, userInput } from '../directory/users.js';
 import { changeStatus, planWithdrawal } from '../directory/withdrawal.js';
 import { timeOrderedId } from '../kernel/ids.js';
@@ -31,6 +31,14 @@ const changes = {
   confirm_terminal: {
     name: text('Confirmar la terminal de un administrador', 'Confirm an administrator’s terminal'),
     run: (core: Core, actor: Actor, { input }: Change) => createTerminal(core, actor, input),
+  },
+  confirm_terminal_change: {
+    name: text(
+      'Confirmar la dirección de la terminal de un administrador',
+      'Confirm the address of an administrator’s terminal',
+    ),
+    run: (core: Core, actor: Actor, { target, input, revision }: Change) =>
+      updateTerminal(core, actor, target, input, revision),
   },
   confirm_exclusion: {
     name: text('Confirmar una exclusión', 'Confirm an exclusion'),
@@ -62,7 +70,7 @@ export const confirmationKinds = Object.fromEntries(
 
 async function entityReached(core: Core, actor: Actor, kind: Kind, { target, input }: Change): Promise<string> {
   if (kind === 'confirm_administrator') return parseInput(userInput, input).entity;
-  return kind === 'confirm_user_change' ? (await getPrincipal(core, actor, target)).entity : target;
+  return kind.endsWith('_change') ? (await getPrincipal(core, actor, target)).entity : target;
 }
 
 export type Proposed<Result> = { done: Result; pending?: undefined } | { pending: Request; done?: undefined };

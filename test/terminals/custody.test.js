@@ -70,9 +70,10 @@ describe('who gets a terminal’s key', () => {
 
 describe('terminal 001 under four eyes', () => {
   const world = useWorld({ policy: { directory: { fourEyes: true } }, ...terminalWorld });
+  let first, second;
+  before(async () => ([first, second] = [await systemAdministrator(world), await systemAdministrator(world)]));
 
   it('is created only by a second administrator’s approval, directly or on an Anexo 21', async () => {
-    const [first, second] = [await systemAdministrator(world), await systemAdministrator(world)];
     const wiring = { code: '001', addresses: [HOME] };
     expect((await first.api('POST /terminals', { entity: 'M001', ...wiring, code: '002' })).status).to.equal(201);
     const direct = await first.api('POST /terminals', { entity: 'M001', ...wiring });
@@ -89,5 +90,14 @@ describe('terminal 001 under four eyes', () => {
       expect(await world.principal(login)).to.equal(undefined);
       expect((await approve(second)).keys.map((key) => key.login)).to.deep.equal([login]);
     }
+  });
+
+  it('gets a new address only by a second administrator’s approval, and loses one at once', async () => {
+    const addresses = async () => (await world.principal('M001-001')).addresses;
+    const proposed = await first.api('PATCH /terminals/M001-001', { addresses: [HOME, '198.51.100.9'] });
+    expect([proposed.status, await addresses()]).to.deep.equal([202, [HOME]]);
+    await second.api(`POST /requests/${proposed.body.id}/approve`, {});
+    expect(await addresses()).to.deep.equal([HOME, '198.51.100.9']);
+    expect((await first.api('PATCH /terminals/M001-001', { addresses: [HOME] })).status).to.equal(200);
   });
 });

@@ -90,6 +90,29 @@ onEachStore('a terminal behind a gateway', (store) => {
     expect(message).to.include('does not apply to a public client');
   });
 
+  it('lets an entity’s own gateway speak for its terminals alone, and only while the entity is in', async () => {
+    await world.apply({ applications: [applicationOf.machine('agents', { gateway: true, entity: 'PXY9' })] });
+    const [own, foreign] = [await inUse({ entity: 'PXY9' }), await inUse()];
+    const through = (terminal, extra) => viaGateway(world, terminal, extra, world.apps.agents);
+    for (let tries = 0; tries < 3; tries += 1)
+      expect(await through(foreign, { password: 'wrong' })).to.equal('access_denied');
+    expect([await viaGateway(world, foreign), await through(own)].map(({ key_status }) => key_status)).to.deep.equal([
+      'valid',
+      'valid',
+    ]);
+    await world.apply({ entities: [{ code: 'PXY9', status: 'S' }] });
+    expect(await through(own)).to.equal('unauthorized_client');
+  });
+
+  it('leaves the key as it was when the gateway does not admit the terminal', async () => {
+    await world.apply({ applications: [applicationOf.machine('narrow', { gateway: true, roles: ['authority'] })] });
+    const terminal = await inUse();
+    expect(await viaGateway(world, terminal, { new_password: 'NUe26x#$' }, world.apps.narrow)).to.equal(
+      'access_denied',
+    );
+    expect(await viaGateway(world, terminal)).to.have.property('access_token');
+  });
+
   it('is stopped by blocking, cancelling, suspension and exclusion', async () => {
     const stops = [
       (terminal) => terminal.update({ state: 'blocked' }),
