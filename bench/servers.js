@@ -1,0 +1,96 @@
+import { fork, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { openSync } from 'node:fs';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { setTimeout as pause } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
+import { SMTPServer } from 'smtp-server';
+import { auditRecords } from '../dist/audit/trail.js';
+import { freePort, scratchFolder } from '../test/support/system.js';
+import { Browser, relyingParty, send } from './client.js';
+import { PASSWORD, seed } from './seed.js';
+
+const children = [];
+process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')));
+process.on('SIGINT', () => process.exit(130));
+
+export async function startBare() {
+  const port = await freePort();
+  const child = fork(fileURLToPath(new URL('bare-provider.js', import.meta.url)), [port], { stdio: 'ignore' });
+  children.push(child);
+  await once(child, 'message');
+  const party = await relyingParty(port);
+  async function signIn() {
+    const browser = new Browser(port);
+    return { browser, tokens: await party.authorize(browser, 'portal') };
+  }
+  return { pid: child.pid, party, signIn, stop: () => child.kill() };
+}
+
+async function startMailbox() {
+  const codes = new Map();
+  const server = new SMTPServer({
+    disabledCommands: ['AUTH', 'STARTTLS'],
+    disableReverseLookup: true,
+    closeTimeout: 10,
+    async onData(stream, { envelope }, done) {
+      codes.set(envelope.rcptTo[0].address, /^\d{6}(?=\r?$)/m.exec(await text(stream))?.[0]);
+      done();
+    },
+  });
+  const port = await freePort();
+  await once(server.on('error', () => {}).listen(port, '127.0.0.1'), 'listening');
+  return { port, codes, server };
+}
+
+/** The real `serve` with its default policy, on SQLite, logging to a file. `BENCH_NODE_OPTIONS` can profile it. */
+export async function startServe(size) {
+  const [port, mailbox, folder] = [await freePort(), await startMailbox(), scratchFolder()];
+  const env = {
+    CRCC_PORT: String(port),
+    CRCC_ISSUER: `http://127.0.0.1:${port}`,
+    CRCC_DATA_DIR: folder,
+    CRCC_SMTP_URL: `smtp://127.0.0.1:${mailbox.port}`,
+    CRCC_MAIL_FROM: 'bench@example.com',
+  };
+  const { core, people } = await seed(env, size);
+  const options = process.env.BENCH_NODE_OPTIONS?.split(' ') ?? [];
+  const main = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+  const child = spawn(process.execPath, [...options, main, 'serve'], {
+    env,
+    stdio: ['ignore', 'ignore', openSync(join(folder, 'log'), 'a')],
+  });
+  children.push(child);
+  for (let tries = 0; !(await send(port, '/health/ready').catch(() => false)); tries += 1) {
+    if (tries === 300) throw new Error('serve did not start');
+    await pause(100);
+  }
+
+  const party = await relyingParty(port);
+  let next = 0;
+  async function signIn({ login, email } = people[1 + (next++ % (people.length - 1))]) {
+    const browser = new Browser(port);
+    const tokens = await party.authorize(browser, 'portal', async ({ path, body }) => {
+      const csrf = /name="csrf" value="([^"]+)"/.exec(body)[1];
+      let page = await browser.go(path, { csrf, step: 'password', username: login, password: PASSWORD });
+      // As the page asks of someone whose code is late.
+      for (let reloads = 0; page.body.includes('mail_unavailable') && reloads < 20; reloads += 1)
+        page = await browser.go(path);
+      return browser.go(path, { csrf, step: 'code', code: mailbox.codes.get(email) });
+    });
+    return { browser, tokens };
+  }
+
+  async function settled() {
+    while ((await core.store.count(auditRecords, 'pending', { key: 'all', limit: 1 })) > 0) await pause(10);
+  }
+
+  async function stop() {
+    child.kill();
+    await once(child, 'exit');
+    mailbox.server.close();
+    await core.store.backend.close();
+  }
+  return { pid: child.pid, core, people, party, signIn, settled, stop };
+}
