@@ -1,7 +1,6 @@
-import { createReadStream } from 'node:fs';
-import { createInterface } from 'node:readline';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { digest, newId } from '../kernel/ids.js';
+import { readLines } from '../kernel/read-lines.js';
 import { decryptBytes, encrypt } from '../keys/cipher.js';
 import { Vault } from '../keys/vault.js';
 import type { Row } from '../store/backend.js';
@@ -12,6 +11,7 @@ import { FORMAT_VERSION } from '../store/open.js';
 
 const KIND = 'crcc-idp-backup';
 const FRAME_BYTES = 1024 * 1024;
+const LONGEST_LINE = 64 * FRAME_BYTES;
 
 interface Header {
   kind: typeof KIND;
@@ -74,35 +74,35 @@ function readHeader(line: string): Header {
   return header;
 }
 
-function readFrame(vault: Vault, place: string, line: string, number: number): Row[] {
+function readFrame(vault: Vault, place: string, line: string, lineNumber: number): Row[] {
   try {
     // Decoding alone would pass over stray characters and spare bits.
     if (Buffer.from(line, 'base64url').toString('base64url') !== line) throw new Error('not base64url');
     return JSON.parse(gunzipSync(decryptBytes(vault.key('backup'), place, line)).toString()) as Row[];
   } catch {
-    throw new BadBackup(`it was altered or cut: line ${number + 2} does not authenticate`);
+    throw new BadBackup(`it was altered or cut: line ${lineNumber} does not authenticate`);
   }
 }
 
 /** Each frame's rows with the backup's id. It throws at the first fault, which may be the last line. */
 export async function* readArchive(file: string, masterKey: Buffer): AsyncGenerator<{ id: string; rows: Row[] }> {
-  const input = createReadStream(file);
+  const tooLong = () => new BadBackup('it has a line longer than any in a backup');
   let opened: { line: string; id: string; vault: Vault } | undefined;
-  let [number, ended] = [0, false];
-  try {
-    for await (const line of createInterface({ input, crlfDelay: Infinity })) {
-      if (ended) throw new BadBackup('it was altered: something follows its end');
-      if (opened) {
-        const rows = readFrame(opened.vault, placeOf(opened.line, number), line, number++);
-        ended = rows.length === 0;
-        if (!ended) yield { id: opened.id, rows };
-      } else {
-        const { id, dataKeys } = readHeader(line);
-        opened = { line, id, vault: Vault.unwrap(dataKeys, masterKey) };
-      }
+  let [number, lineNumber, ended] = [0, 0, false];
+  for await (const written of readLines(file, LONGEST_LINE, tooLong)) {
+    lineNumber += 1;
+    // White space that an editor or a transfer added carries nothing.
+    const line = written.trim();
+    if (line === '') continue;
+    if (ended) throw new BadBackup('it was altered: something follows its end');
+    if (opened) {
+      const rows = readFrame(opened.vault, placeOf(opened.line, number++), line, lineNumber);
+      ended = rows.length === 0;
+      if (!ended) yield { id: opened.id, rows };
+    } else {
+      const { id, dataKeys } = readHeader(line);
+      opened = { line, id, vault: Vault.unwrap(dataKeys, masterKey) };
     }
-  } finally {
-    input.destroy();
   }
   if (!ended) throw new BadBackup('it was cut short: its end is missing');
 }

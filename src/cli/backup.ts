@@ -21,10 +21,13 @@ export async function backup(file: string): Promise<void> {
 }
 
 export async function restore(file: string): Promise<void> {
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new CommandFailure(`${file} does not exist`);
+  const found = statSync(file, { throwIfNoEntry: false });
+  if (!found?.isFile()) throw new CommandFailure(`${file} ${found ? 'is not a file' : 'does not exist'}`);
   const settings = readSettings(process.env);
   const masterKey = loadMasterKey(settings, { generate: false });
   const count = await restoreBackup(file, masterKey, settings.databaseUrl, systemClock).catch((error: unknown) => {
+    const { path, code } = error as NodeJS.ErrnoException;
+    if (path === file) throw new CommandFailure(`${file} could not be read (${code})`);
     throw error instanceof BadBackup ? new CommandFailure(`${file} was refused: ${error.message}`) : error;
   });
   await withCore(
@@ -33,5 +36,11 @@ export async function restore(file: string): Promise<void> {
     settings,
   );
   print(`${count} records restored`);
+  if (existsSync(settings.checkpointDir)) {
+    inform(
+      `A checkpoint in ${settings.checkpointDir} that is newer than this backup will fail audit verify. ` +
+        'If so, move the folder away and keep it: it shows that records were lost.',
+    );
+  }
   inform('Next: crcc-idp audit verify, then crcc-idp serve. Everyone signs in again.');
 }

@@ -91,12 +91,37 @@ describe('a backup that cannot be trusted', () => {
     });
   }
 
+  const retypings = {
+    'a byte-order mark and CRLF': () => `\ufeff${whole.replaceAll('\n', '\r\n')}`,
+    'UTF-16': () => Buffer.from(`\ufeff${whole}`, 'utf16le'),
+    'added spaces and empty lines': () => whole.replaceAll('\n', ' \n\n'),
+  };
+  for (const [retyping, content] of Object.entries(retypings)) {
+    it(`is not one that only passed through a text tool: ${retyping}`, async () => {
+      const folder = scratchFolder();
+      writeFileSync(join(folder, 'retyped'), content());
+      const restored = (from, name) => restoreBackup(from, key, `sqlite:${folder}/${name}`, world.clock);
+      expect(await restored(join(folder, 'retyped'), 'one'))
+        .to.equal(await restored(file, 'other'))
+        .and.be.above(10);
+    });
+  }
+
   it('is refused under another master key or none, leaving the folder empty', async () => {
     for (const other of [randomBytes(32).toString('base64'), undefined]) {
       const CRCC_DATA_DIR = scratchFolder();
       const { code, stderr } = await run(['restore', file], { CRCC_DATA_DIR, CRCC_MASTER_KEY: other });
       expect([code, stderr.split(':')[0], readdirSync(CRCC_DATA_DIR)]).to.deep.equal([1, 'CRCC_MASTER_KEY', []]);
     }
+  });
+
+  it('fails against a newer checkpoint, as restore says it will', async () => {
+    await world.newPerson();
+    await world.server.catchUp();
+    const CRCC_CHECKPOINT_DIR = join(world.env.CRCC_DATA_DIR, 'checkpoints');
+    const env = { CRCC_DATA_DIR: scratchFolder(), CRCC_MASTER_KEY, CRCC_CHECKPOINT_DIR };
+    expect((await run(['restore', file], env)).stderr).to.include(`A checkpoint in ${CRCC_CHECKPOINT_DIR}`);
+    expect((await run(['audit', 'verify'], env)).stderr).to.match(/^FAILED: .*checkpoint/m);
   });
 
   it('keeps servers out of a store whose restore was interrupted, until it is run again', async () => {
