@@ -90,7 +90,8 @@ export async function doctor(): Promise<void> {
     if (core) for (const [name, run] of Object.entries(storeChecks)) await check(name, () => run(core));
     await core?.store.backend.close();
     await check('mail', () => checkMail(settings));
-    await check('checkpoints', () => checkFolder(settings));
+    // With no store, the data folder may be a mistyped one, which this check would create.
+    if (core) await check('checkpoints', () => checkFolder(settings));
     await check('hashing', checkHash);
   }
   if (failures > 0) throw new CommandFailure(`${failures} check(s) failed`);
