@@ -30,6 +30,11 @@ const rejected = (code: string, path: string, messages: Text[]) =>
 function assertWellFormed(core: Core, holder: Principal, { password, confirmation }: NewKey): void {
   const broken = brokenRules(password, core.policy[wayInOf(holder)].password).map(({ label }) => label);
   if (broken.length > 0) throw rejected('password_composition', 'password', broken);
+  // A username is easy to work out, and on its own it meets the Portal's composition rules.
+  if (password.normalize('NFD').replace(/\p{M}/gu, '').toUpperCase().includes(holder.login)) {
+    const guessable = text('No puede contener su usuario.', 'It cannot contain your username.');
+    throw rejected('password_composition', 'password', [guessable]);
+  }
   if (confirmation !== undefined && normalizePassword(confirmation) !== normalizePassword(password)) {
     const mismatch = text('Las dos contraseñas no coinciden.', 'The two passwords do not match.');
     throw rejected('password_mismatch', 'confirmation', [mismatch]);
@@ -70,7 +75,8 @@ export async function replaceKey(
     ];
     if (save.kind === 'user') {
       save.recoveryLinks = undefined;
-      if (reason !== 'forced') companions.push(mail(core, recipientOf(save, entity), changedMessage(save.login)));
+      const isFirstChange = reason === 'forced' && current.credential.assigned;
+      if (!isFirstChange) companions.push(mail(core, recipientOf(save, entity), changedMessage(save.login)));
     }
     return { save, with: companions, result: save };
   });
