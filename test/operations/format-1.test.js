@@ -1,0 +1,69 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
+import { expect } from 'chai';
+import { isSignedIn, phoneWith, tryFactor } from '../factors/phone.js';
+import { ADMIN_API, apiWith } from '../support/admin-api.js';
+import { connect } from '../support/application.js';
+import { run } from '../support/command.js';
+import { applicationOf } from '../support/directory.js';
+import { onEachStore, sqlite } from '../support/stores.js';
+import { terminalWorld, viaGateway } from '../support/terminals.js';
+import { useWorld } from '../support/world.js';
+
+const fixture = (name) => fileURLToPath(new URL(`../fixtures/v1/${name}`, import.meta.url));
+const held = JSON.parse(readFileSync(fixture('contents.json'), 'utf8'));
+const applications = [
+  ...terminalWorld.directory.applications,
+  applicationOf.interactive('tool', 'Herramienta', { apis: [ADMIN_API] }),
+];
+
+function opensWhole(store, putInPlace) {
+  const world = useWorld({
+    store,
+    directory: null,
+    env: { CRCC_MASTER_KEY: held.masterKey },
+    launch: async (starting) => {
+      await putInPlace(starting);
+      return starting.startNode();
+    },
+  });
+  before(async () => {
+    for (const application of applications) world.apps[application.clientId] = await connect(world.issuer, application);
+  });
+
+  it('keeps passwords, claims, factors, locks and terminals', async () => {
+    expect((await world.signIn(held.operator)).tokens.claims()).to.deep.include(held.operator.claims);
+    const phone = phoneWith(world, held.enrolled.authenticatorKey);
+    expect(isSignedIn(await tryFactor(world, held.enrolled, phone.next()))).to.equal(true);
+    expect((await world.tryPassword(held.locked)).notice).to.equal('invalid_credentials');
+    expect((await world.events(held.locked.username)).at(-1).reason).to.equal('key_locked');
+    expect((await viaGateway(world, held.terminal)).access_token).to.be.a('string');
+  });
+
+  it('keeps an open request, and an audit log that verifies', async () => {
+    const { agent } = await world.signIn(held.administrator);
+    const api = apiWith(world, (await world.apps.tool.tokensFor(agent, { scope: 'openid admin' })).access_token);
+    expect((await api('GET /requests?state=open')).body.items.map(({ id }) => id)).to.include(held.request);
+    expect((await world.events()).length).to.be.above(held.events);
+    expect(await run(['audit', 'verify'], world.env)).to.include({ code: 0 });
+  });
+  return world;
+}
+
+describe('a SQLite store of format 1', () => {
+  const world = opensWhole(sqlite, ({ folder }) =>
+    writeFileSync(join(folder, 'crcc.sqlite'), gunzipSync(readFileSync(fixture('crcc.sqlite.gz')))),
+  );
+
+  it('keeps open sign-ins', async () => {
+    expect((await world.apps.portal.refresh(held.operator)).claims().sub).to.equal(held.operator.claims.sub);
+  });
+});
+
+onEachStore('a backup of format 1', (store) => {
+  opensWhole(store, async ({ env }) =>
+    expect(await run(['restore', fixture('crcc.backup')], env)).to.include({ code: 0 }),
+  );
+});
