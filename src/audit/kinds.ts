@@ -9,7 +9,7 @@ const nouns: Record<string, [name: Text, verbs: string]> = {
   grant: [text('Tokens de una aplicación', 'An application’s tokens'), 'revoked'],
   key: [text('Clave', 'Key'), 'checked changed locked expiry_warned handed_over'],
   recovery: [text('Olvidé la contraseña', 'Recovery'), 'requested refused factor'],
-  factor: [text('Segundo factor', 'Second factor'), 'added removed reset codes_renewed'],
+  factor: [text('Segundo factor', 'Second factor'), 'added removed codes_renewed'],
   user: [text('Usuario', 'User'), 'created updated blocked unblocked cancelled key_assigned factors_reset'],
   terminal: [text('Terminal', 'Terminal'), 'created updated blocked unblocked cancelled key_assigned holder_changed'],
   profile: [text('Perfil', 'Profile'), 'created updated'],

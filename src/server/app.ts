@@ -69,6 +69,7 @@ export function createApp(services: Services, proxies: Proxies, metrics?: Metric
       metrics?.request(request.method ?? '', route, response.statusCode, elapsed);
       core.log.info({ requestId, method: request.method, route, status: response.statusCode, address, ms }, 'request');
     });
-    void handle(request, response);
+    // The busiest endpoint is spared the pages' routers.
+    void (request.url === '/token' ? oidc.handle(request, response) : handle(request, response));
   };
 }

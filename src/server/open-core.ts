@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { destination, pino, stdTimeFunctions, type Logger } from 'pino';
+import type { Logger } from 'pino';
 import type { Core } from '../core.js';
 import { ensureClearingHouse } from '../directory/built-in.js';
 import { systemClock, type Clock } from '../kernel/clock.js';
@@ -7,6 +7,7 @@ import { loadArgon2, type Argon2 } from '../keys/argon2.js';
 import { PasswordHasher } from '../keys/password-hasher.js';
 import { Vault } from '../keys/vault.js';
 import { noStoreYet, openStore, SQLITE_SCHEME } from '../store/open.js';
+import { createLog } from './log.js';
 import { loadMasterKey } from './master-key.js';
 import type { Settings } from './settings.js';
 
@@ -15,17 +16,6 @@ export interface Parts {
   clock?: Clock;
   log?: Logger;
   argon2?: Argon2;
-}
-
-// Errors carry request data in their other properties.
-const serializers = { err: ({ name, message, stack }: Error) => ({ name, message, stack }) };
-
-// A log that cannot be written, as on a full disk, must not stop the server.
-const standardError = () => destination({ dest: 2, maxLength: 16 * 1024 * 1024 }).on('error', () => undefined);
-
-export function createLog(level: string, stream: { write(line: string): void } = standardError()): Logger {
-  const formatters = { level: (label: string) => ({ level: label }) };
-  return pino({ level, serializers, formatters, timestamp: stdTimeFunctions.isoTime }, stream);
 }
 
 /** Close it with `core.store.backend.close()`. */

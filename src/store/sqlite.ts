@@ -25,10 +25,14 @@ interface Located {
 }
 
 interface QueuedWrite {
-  run: () => unknown;
+  collection: string;
+  work: () => unknown;
   resolve: (result: never) => void;
   reject: (error: unknown) => void;
 }
+
+const isDuplicate = (error: unknown) =>
+  error instanceof Database.SqliteError && /_(UNIQUE|PRIMARYKEY)$/.test(error.code);
 
 // A bare LIMIT parameter would make SQLite plan the statement again for each value, hence the `+ 0`.
 function prepareStatements(db: Database.Database) {
@@ -83,6 +87,7 @@ export class SqliteBackend implements Backend {
     this.#db = new Database(file, { timeout: 10_000 });
     this.#db.pragma('journal_mode = WAL');
     this.#db.pragma('synchronous = FULL');
+    this.#db.pragma('temp_store = MEMORY');
     this.#db.exec(SCHEMA);
     this.#sql = prepareStatements(this.#db);
     this.#atomically = this.#db.transaction((work: () => unknown) => work());
@@ -185,19 +190,29 @@ export class SqliteBackend implements Backend {
   }
 
   #write<Result>(collection: string, work: () => Result): Promise<Result> {
-    // Within the batch this is a savepoint: a duplicate undoes its own write and no other.
-    const run = () => {
-      try {
-        return this.#atomically(work);
-      } catch (error) {
-        const duplicate = error instanceof Database.SqliteError && /_(UNIQUE|PRIMARYKEY)$/.test(error.code);
-        if (duplicate) return new DuplicateKey(collection);
-        throw error;
-      }
-    };
     return new Promise((resolve, reject) => {
-      if (this.#queue.push({ run, resolve, reject }) === 1) setImmediate(() => this.#commit());
+      if (this.#queue.push({ collection, work, resolve, reject }) === 1) setImmediate(() => this.#commit());
     });
+  }
+
+  /** Within the batch this is a savepoint: a duplicate undoes its own write and no other. */
+  #runApart({ collection, work }: QueuedWrite): unknown {
+    try {
+      return this.#atomically(work);
+    } catch (error) {
+      if (isDuplicate(error)) return new DuplicateKey(collection);
+      throw error;
+    }
+  }
+
+  // Savepoints copy every page they touch, so they are used only on the second try of a batch that holds a duplicate.
+  #runBatch(batch: QueuedWrite[]): unknown[] {
+    try {
+      return this.#atomically.immediate(() => batch.map(({ work }) => work())) as unknown[];
+    } catch (error) {
+      if (!isDuplicate(error)) throw error;
+      return this.#atomically.immediate(() => batch.map((write) => this.#runApart(write))) as unknown[];
+    }
   }
 
   #commit(): void {
@@ -205,7 +220,7 @@ export class SqliteBackend implements Backend {
     this.#queue = [];
     if (batch.length === 0) return;
     try {
-      const results = this.#atomically.immediate(() => batch.map((write) => write.run())) as unknown[];
+      const results = this.#runBatch(batch);
       batch.forEach(({ resolve, reject }, position) => {
         const result = results[position];
         if (result instanceof DuplicateKey) reject(result);

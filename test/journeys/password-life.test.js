@@ -5,7 +5,8 @@ import { useWorld } from '../support/world.js';
 
 const twice = (password) => ({ password, confirmation: password });
 onEachStore('the life of a password', (store) => {
-  const world = useWorld({ store });
+  // Months pass here in an instant, too fast for the client to fetch rotated keys.
+  const world = useWorld({ store, policy: { signingKeys: { rotationDays: 365 } } });
   const pastCode = async (person, fields) =>
     (await world.tryPassword(person)).submit({ code: world.mail.lastCode(person.email), ...fields });
 

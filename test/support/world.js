@@ -7,7 +7,7 @@ import { auditRecords } from '../../dist/audit/trail.js';
 import { applyDirectory } from '../../dist/directory/apply.js';
 import { principals } from '../../dist/directory/collections.js';
 import { loadArgon2 } from '../../dist/keys/argon2.js';
-import { createLog } from '../../dist/server/open-core.js';
+import { createLog } from '../../dist/server/log.js';
 import { startServer } from '../../dist/server/server.js';
 import { readSettings } from '../../dist/server/settings.js';
 import { Agent } from './agent.js';
