@@ -63,12 +63,10 @@ class SingleUseTokens extends StoredModel {
     return Promise.resolve();
   }
 
-  // The provider's own test is read, check, write, which parallel redemptions all pass.
-  override async consume(id: string): Promise<void> {
-    const { first, record } = await spend(this.core, this.model, id);
-    if (first) return;
-    if (record?.payload.grantId) await destroyGrant(this.core, currentRequest(), record.payload.grantId);
-    throw new errors.InvalidGrant('already used');
+  /** It is spent at the end of the request, in the write that stores what it was exchanged for. */
+  override consume(id: string): Promise<void> {
+    stateOf(currentRequest()).redeemed = { model: this.model, id };
+    return Promise.resolve();
   }
 }
 
@@ -122,8 +120,8 @@ class Interactions extends StoredModel {
 }
 
 /**
- * A session only ties a cookie to a sign-in, whose id is its `uid`. All else lives in the sign-in, so a session that
- * the provider saves again after it was deleted brings nothing back.
+ * A session only ties a cookie to a sign-in, whose id is its `uid`. A destroyed one stays as spent, so that a
+ * request which was under way cannot save it back.
  */
 class Sessions extends StoredModel {
   override async upsert(id: string, payload: AdapterPayload, seconds?: number): Promise<void> {
@@ -137,18 +135,14 @@ class Sessions extends StoredModel {
     );
     const written: unknown = JSON.parse(JSON.stringify(record.payload));
     await this.core.store.change(providerRecords, record.id, (stored) => ({
-      save: isDeepStrictEqual(stored?.payload, written) ? undefined : record,
+      save: stored?.spent || isDeepStrictEqual(stored?.payload, written) ? undefined : record,
       result: undefined,
     }));
   }
 
   override async find(id: string): Promise<AdapterPayload | undefined> {
     const payload = await super.find(id);
-    return payload && { ...payload, exp: epochSeconds(Date.now() + HOUR) };
-  }
-
-  override async destroy(id: string): Promise<void> {
-    await this.core.store.revise(providerRecords, recordId(this.model, id), () => ({ remove: true }));
+    return payload && !payload.consumed ? { ...payload, exp: epochSeconds(Date.now() + HOUR) } : undefined;
   }
 }
 

@@ -1,10 +1,13 @@
-import type { KoaContextWithOIDC } from 'oidc-provider';
+import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { checkSignIn } from '../access/gate.js';
 import { endSignIn, recordActivity } from '../access/sign-ins.js';
 import { actorOf, anonymous } from '../audit/actor.js';
 import { about, audit, failure, type Happening } from '../audit/record.js';
 import type { Core } from '../core.js';
 import { digest } from '../kernel/ids.js';
+import type { Companion } from '../store/collection.js';
+import { destroyGrant } from './grants.js';
+import { spend } from './records.js';
 import { applicationOf, callerOf, originOf, stateOf } from './request-state.js';
 
 interface Issued {
@@ -17,20 +20,30 @@ interface Issued {
 /** A JWT is known by its `jti`. An opaque token's id is the token itself, so it is known by its SHA-256. */
 const tokenIdOf = (token: Issued, value: string) => (value === token.jti ? digest(value) : token.jti);
 
+/** The provider's own test for reuse is read, check, write, which parallel redemptions all pass. This write decides. */
+async function storeIssue(core: Core, ctx: KoaContextWithOIDC, record: Companion): Promise<void> {
+  const state = stateOf(ctx);
+  if (!state.redeemed) return core.store.add(record, ...state.issued);
+  const spent = await spend(core, state.redeemed.model, state.redeemed.id, [record, ...state.issued]);
+  if (spent.first) return;
+  const refusal = (state.error = new errors.InvalidGrant('already used'));
+  ctx.status = refusal.status;
+  ctx.body = { error: refusal.error, error_description: refusal.error_description };
+  if (spent.record?.payload.grantId) await destroyGrant(core, ctx, spent.record.payload.grantId);
+  await recordRefusal(core, ctx, 'token.refused');
+}
+
 /** Nothing leaves until it is stored together with its record. */
 async function recordIssue(core: Core, ctx: KoaContextWithOIDC, happening: Happening): Promise<void> {
-  const { decision, issued } = stateOf(ctx);
+  const { decision } = stateOf(ctx);
   if (!decision || decision.denial) {
     const application = await applicationOf(core, ctx);
     const subject = { type: 'application', id: application?.id ?? '', name: application?.name };
-    return core.store.add(
-      audit(core, callerOf(ctx), { ...happening, entity: application?.entity, subject }),
-      ...issued,
-    );
+    return storeIssue(core, ctx, audit(core, callerOf(ctx), { ...happening, entity: application?.entity, subject }));
   }
   const { principal, signIn } = decision;
   const record = audit(core, actorOf(principal, originOf(ctx), signIn.id), { ...happening, ...about(principal) });
-  await Promise.all([core.store.add(record, ...issued), recordActivity(core, signIn)]);
+  await Promise.all([storeIssue(core, ctx, record), recordActivity(core, signIn)]);
 }
 
 async function recordRefusal(core: Core, ctx: KoaContextWithOIDC, kind: string): Promise<void> {
@@ -49,7 +62,12 @@ async function recordRefusal(core: Core, ctx: KoaContextWithOIDC, kind: string):
 
 async function afterToken(core: Core, ctx: KoaContextWithOIDC): Promise<void> {
   const token: Issued | undefined = ctx.oidc.entities.AccessToken ?? ctx.oidc.entities.ClientCredentials;
-  if (stateOf(ctx).error || !token) return recordRefusal(core, ctx, 'token.refused');
+  const { error, redeemed } = stateOf(ctx);
+  if (error || !token) {
+    // A code has one try. A refresh token that was exchanged for nothing is still the application's only one.
+    if (redeemed?.model === 'AuthorizationCode') await spend(core, redeemed.model, redeemed.id);
+    return recordRefusal(core, ctx, 'token.refused');
+  }
   const { roles, permissions } = token.extra ?? {};
   const tokenId = tokenIdOf(token, (ctx.body as { access_token: string }).access_token);
   const details = { tokenId, grantType: ctx.oidc.params?.grant_type, audience: token.aud, scope: token.scope };

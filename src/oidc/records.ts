@@ -2,7 +2,7 @@ import type { AdapterPayload } from 'oidc-provider';
 import type { Core } from '../core.js';
 import { DAY, SECOND } from '../kernel/clock.js';
 import { digest } from '../kernel/ids.js';
-import type { Collection } from '../store/collection.js';
+import type { Collection, Companion } from '../store/collection.js';
 
 /** One of the provider's artifacts. Its id is often the bearer value itself, so only a digest of it is kept. */
 export interface ProviderRecord {
@@ -35,14 +35,14 @@ export const toRecord = (
   until: core.clock.now() + seconds * SECOND,
 });
 
-/** Resolves to the record if this call is the one that spent it. */
-export function spend(core: Core, model: string, id: string): Promise<{ first: boolean; record?: ProviderRecord }> {
+/** Of several calls only the `first` spends the record, and only its companions are stored. */
+export function spend(core: Core, model: string, id: string, companions: Companion[] = []) {
   return core.store.change<ProviderRecord, { first: boolean; record?: ProviderRecord }>(
     providerRecords,
     recordId(model, id),
     (record) =>
       record && !record.spent
-        ? { save: { ...record, spent: true }, result: { first: true, record } }
+        ? { save: { ...record, spent: true }, with: companions, result: { first: true, record } }
         : { result: { first: false, record } },
   );
 }

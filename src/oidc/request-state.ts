@@ -15,6 +15,8 @@ export interface RequestState {
   decision?: Granted | Denied;
   /** Codes and tokens, held back to be stored with their audit record. */
   issued: Companion[];
+  /** The code or refresh token that they are given for. */
+  redeemed?: { model: string; id: string };
   error?: Error & { error?: string; error_detail?: string };
 }
 

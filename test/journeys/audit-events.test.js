@@ -15,16 +15,23 @@ onEachStore('audit events', (store) => {
     const { agent, tokens } = await world.signedInPerson();
     const { portal, batch } = world.apps;
     const { backend } = world.core.store;
-    const { insert } = backend;
-    backend.insert = (row, companions) =>
-      row.collection === 'audit' ? Promise.reject(new Error('disk full')) : insert.call(backend, row, companions);
+    const { insert, update } = backend;
+    const failing =
+      (write) =>
+      (...given) =>
+        given.flat().some(({ collection }) => collection === 'audit')
+          ? Promise.reject(new Error('disk full'))
+          : write.apply(backend, given);
+    Object.assign(backend, { insert: failing(insert), update: failing(update) });
     try {
       expect((await portal.open(agent)).page).to.include({ status: 500, location: undefined });
       for (const ask of [() => portal.refresh(tokens), () => batch.ownToken()])
         expect((await rejection(ask())).cause.status).to.equal(500);
     } finally {
-      backend.insert = insert;
+      Object.assign(backend, { insert, update });
     }
+    // The failure did not spend the refresh token.
+    expect((await portal.refresh(tokens)).access_token).to.be.a('string');
   });
 
   it('records a reused refresh token and the end of its grant', async () => {

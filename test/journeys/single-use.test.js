@@ -37,6 +37,13 @@ onEachStore('single use', (store) => {
       expect((await rejection(world.apps.portal.refresh(winner))).error).to.equal('invalid_grant');
     });
 
+  it('keeps a refresh token whose request was refused', async () => {
+    const { tokens } = await world.signedInPerson();
+    const refused = await rejection(world.apps.portal.refresh(tokens, { resource: 'https://other.example.com' }));
+    expect(refused.error).to.equal('invalid_target');
+    expect((await world.apps.portal.refresh(tokens)).access_token).to.be.a('string');
+  });
+
   it('rotates refresh tokens, and ends the newest when an old one comes back', async () => {
     const { tokens } = await world.signedInPerson();
     const next = await world.apps.portal.refresh(tokens);
