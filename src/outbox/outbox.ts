@@ -12,7 +12,8 @@ interface Lane {
   refill: boolean;
 }
 
-const LEASE = MINUTE;
+// Short, since someone may be waiting for a code that a killed process held. A running job renews it.
+const LEASE = 15 * SECOND;
 const OTHER_PROCESS_POLL = 100;
 
 const backoff = (failures: number) => Math.min(2 ** failures * SECOND, 10 * MINUTE);

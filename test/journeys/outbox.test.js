@@ -40,7 +40,7 @@ onEachStore('the outbox', (store) => {
     for (const expected of [0, 1, 1]) {
       await other.drain();
       expect(takeovers).to.equal(expected);
-      world.clock.advance({ minutes: 1 });
+      world.clock.advance({ seconds: 15 });
     }
     release();
     await stuck.stop();
