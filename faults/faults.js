@@ -1,0 +1,79 @@
+// Each fault shows that it took effect, ends, and then waits for service to return with no help.
+import { randomInt } from 'node:crypto';
+import { setTimeout as pause } from 'node:timers/promises';
+import { OPERATIONS } from './load.js';
+import { untilNone } from './wait.js';
+
+const TOKENS = ['clientCredentials', 'refresh'];
+
+/** Resolves to the milliseconds until every node is ready and each operation, begun from now on, has succeeded. */
+export async function served({ site, load }, operations = OPERATIONS) {
+  const from = performance.now();
+  await untilNone('no service', async () => {
+    const failing = operations.filter((name) => load.tally[name].lastDoneFrom < from);
+    if (failing.length > 0) return failing.map((name) => `${name}: ${load.tally[name].lastError}`);
+    const ready = await Promise.all(site.nodes.map((node) => node.isReady()));
+    return site.nodes.filter((_, index) => !ready[index]).map(({ origin }) => `${origin} is not ready`);
+  });
+  return performance.now() - from;
+}
+
+export const kills = (count) => ({
+  name: `${count} × kill -9`,
+  async inflict(trial) {
+    const { nodes } = trial.site;
+    let slowest = 0;
+    for (let killed = 0; killed < count; killed += 1) {
+      const node = nodes[killed % nodes.length];
+      await pause(randomInt(600));
+      await node.kill();
+      const from = performance.now();
+      await node.start();
+      await served(trial, ['clientCredentials']);
+      slowest = Math.max(slowest, performance.now() - from);
+    }
+    return `slowest from a kill to a token ${(slowest / 1000).toFixed(1)} s`;
+  },
+});
+
+/** Holds a fault until it has made token requests fail, and for `milliseconds` more. */
+const outage = (name, milliseconds, begin, end) => ({
+  name,
+  async inflict({ site, load }) {
+    const tally = load.tally.clientCredentials;
+    const { failed } = tally;
+    await begin(site);
+    await untilNone('the fault had no effect', () => (tally.failed > failed ? [] : [name]));
+    await pause(milliseconds);
+    await end(site);
+    return `${tally.failed - failed} token requests failed`;
+  },
+});
+
+export const databaseCrash = (postgres, milliseconds) =>
+  outage('database crash', milliseconds, postgres.crash, postgres.start);
+
+export const fullDisk = (disk, milliseconds) =>
+  outage(
+    `full disk, by ${disk.means}`,
+    milliseconds,
+    ({ nodes }) => disk.fill(nodes[0].process.pid),
+    ({ nodes }) => disk.free(nodes[0].process.pid),
+  );
+
+/** A neighbour misbehaves. The operations that do not need it must go on meanwhile. */
+const badNeighbour = (name, neighbour, mode, unaffected) => (milliseconds) => ({
+  name,
+  async inflict(trial) {
+    const part = Object.assign(trial.site[neighbour], { mode, hits: 0 });
+    await untilNone('the fault had no effect', () => (part.hits > 0 ? [] : [name]));
+    await pause(milliseconds);
+    await served(trial, unaffected);
+    part.mode = 'up';
+    return `met ${part.hits} times`;
+  },
+});
+
+export const mailDown = badNeighbour('mail down', 'mail', 'down', TOKENS);
+export const mailSlow = badNeighbour('mail slow', 'mail', 'slow', TOKENS);
+export const hungLogout = badNeighbour('application hangs on logout', 'receiver', 'hung', OPERATIONS);
