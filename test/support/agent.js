@@ -21,7 +21,10 @@ export class Page {
   constructor(agent, url, response, bytes) {
     Object.assign(this, { agent, url, bytes, status: response.status, headers: response.headers });
     this.html = bytes.toString();
-    this.dom = parse(this.html);
+  }
+
+  get dom() {
+    return (this.parsed ??= parse(this.html));
   }
 
   get text() {

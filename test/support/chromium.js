@@ -1,12 +1,14 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import AxeBuilder from '@axe-core/playwright';
 import { expect } from 'chai';
 import { chromium } from 'playwright-core';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 const WIDE = { width: 1280, height: 800 };
 const PHONE = { width: 360, height: 740 };
+
+const AXE_SOURCE = readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8');
+const AXE = { runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], resultTypes: ['violations'] };
 
 const executablePath =
   process.env.CHROMIUM_PATH ||
@@ -60,6 +62,7 @@ export function inChromium(title, suite) {
 /** Checks a page against WCAG 2.2 AA and for sideways scrolling, wide and at phone width. `SCREENSHOTS` names a folder. */
 export async function inspect(page, name) {
   await page.waitForLoadState();
+  await page.evaluate(`${AXE_SOURCE}\n;0`);
   for (const [size, viewport] of Object.entries({ phone: PHONE, wide: WIDE })) {
     await page.setViewportSize(viewport);
     if (process.env.SCREENSHOTS) {
@@ -70,8 +73,7 @@ export async function inspect(page, name) {
         caret: 'initial',
       });
     }
-    const tags = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'];
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().withTags(tags).analyze();
+    const violations = await page.evaluate(`axe.run(${JSON.stringify(AXE)}).then(({ violations }) => violations)`);
     const found = violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`);
     expect(found, `${name} (${size})`).to.deep.equal([]);
     const overflow = await page.evaluate('document.documentElement.scrollWidth - document.documentElement.clientWidth');

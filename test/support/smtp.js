@@ -31,7 +31,10 @@ export async function startSmtp() {
     onMailFrom: (_address, _session, done) =>
       done(inbox.down ? Object.assign(new Error('try later'), { responseCode: 451 }) : undefined),
     async onData(stream, { envelope }, done) {
-      const { subject, text, html, headers, attachments } = await PostalMime.parse(await buffer(stream));
+      // A server that a test kills may stop in the middle of a message.
+      const whole = await buffer(stream).catch(() => undefined);
+      if (!whole) return;
+      const { subject, text, html, headers, attachments } = await PostalMime.parse(whole);
       const id = headers.find(({ key }) => key === 'x-crcc-message')?.value;
       for (const { address } of envelope.rcptTo)
         inbox.messages.push({ to: address, id, subject, text, html, headers, attachments });

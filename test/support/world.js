@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import argon2 from 'argon2';
 import { commandActor } from '../../dist/audit/actor.js';
 import { sealPending } from '../../dist/audit/sealer.js';
 import { auditRecords } from '../../dist/audit/trail.js';
@@ -19,6 +20,9 @@ import { freePort, manualClock, scratchFolder } from './system.js';
 
 export const GOOD_PASSWORD = 'CAmara2026';
 export const cli = commandActor('test');
+
+// Argon2id still, at a cost that suits thousands of sign-ins. Tests that run the command use the full cost.
+const hash = (password) => argon2.hash(password, { memoryCost: 1024, timeCost: 2, parallelism: 1 });
 
 /** The real server, database, SMTP server and hash, under a clock that the test moves. */
 class World {
@@ -55,14 +59,14 @@ class World {
   /** A server on this world's database. With another `CRCC_PORT` it is a second node of the same issuer. */
   async startNode(env = {}) {
     const real = await loadArgon2();
-    const verify = async (hash, password) => {
-      this.checkedHashes.push(hash);
+    const verify = async (stored, password) => {
+      this.checkedHashes.push(stored);
       await this.beforeHash?.();
-      return real.verify(hash, password);
+      return real.verify(stored, password);
     };
     const log = createLog('debug', { write: (line) => this.logLines.push(line) });
     const settings = readSettings({ CRCC_ISSUER: this.issuer, ...this.env, ...env });
-    return startServer(settings, { clock: this.clock, log, argon2: { ...real, verify } });
+    return startServer(settings, { clock: this.clock, log, argon2: { ...real, hash, verify } });
   }
 
   get core() {
