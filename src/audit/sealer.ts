@@ -13,6 +13,13 @@ import { auditRecords, batches, isGenuineRow, sealedMac, type AuditRecord, type 
 
 const BATCH_SIZE = 500;
 
+/** A pending record that has passed its check, with the version of its row. */
+interface Sifted {
+  record: AuditRecord;
+  version: number;
+  hash: string;
+}
+
 /** The log as last signed. */
 export interface Head {
   size: number;
@@ -26,17 +33,19 @@ export async function lastBatch(core: Core): Promise<Batch | undefined> {
 }
 
 /** Tells each record of a batch its place. Whoever finds a batch unsettled finishes it, so a crash loses nothing. */
-async function settle(core: Core, { id, size, unsettled }: Batch): Promise<void> {
+async function settle(core: Core, { id, size, unsettled }: Batch, inHand: Map<string, Sifted>): Promise<void> {
   if (!unsettled) return;
   const from = size - unsettled.length;
-  const marked = unsettled.map(({ id: recordId, hash }, offset) =>
-    core.store.revise(auditRecords, recordId, (record) => {
-      const index = from + offset;
-      return record.index === undefined
-        ? { save: { ...record, index, hash, mac: sealedMac(core, index, hash) } }
-        : undefined;
-    }),
-  );
+  const marked = unsettled.map(async ({ id: recordId, hash }, offset) => {
+    const index = from + offset;
+    const place = { index, hash, mac: sealedMac(core, index, hash) };
+    const { record: read, version = 0 } = inHand.get(recordId) ?? {};
+    if (read && (await core.store.backend.update(toRow(auditRecords, { ...read, ...place }, version + 1), version, [])))
+      return;
+    await core.store.revise(auditRecords, recordId, (record) =>
+      record.index === undefined ? { save: { ...record, ...place } } : undefined,
+    );
+  });
   await Promise.all([
     ...marked,
     storeNodes(
@@ -75,14 +84,14 @@ async function setAside(core: Core, { id, body, version }: RawRow): Promise<void
 }
 
 /** The rows that may be sealed. An index entry that lists a record again, or a sealed one, is passed over. */
-async function sift(core: Core, rows: RawRow[]): Promise<NonNullable<Batch['unsettled']>> {
-  const genuine = [];
+async function sift(core: Core, rows: RawRow[]): Promise<Map<string, Sifted>> {
+  const genuine = new Map<string, Sifted>();
   for (const row of rows) {
     const record = bodyOf<AuditRecord>(row);
     if (!isGenuineRow(core, row, record)) {
       if (record.forged === undefined) await setAside(core, row);
     } else if (record.index === undefined && row.sort === row.id) {
-      genuine.push({ id: row.id, hash: eventHash(record.event) });
+      genuine.set(row.id, { record, version: row.version, hash: eventHash(record.event) });
     }
   }
   return genuine;
@@ -112,10 +121,10 @@ export async function sealPending(core: Core): Promise<Head> {
   const key = await logKeyOf(core);
   const [newest] = await rawPage(core, auditRecords, 'pending', { key: 'all', descending: true, limit: 1 });
   // `from` only moves forward, so a row that cannot be sealed holds up no other.
-  for (let from = ''; ;) {
+  for (let from = '', sifted = new Map<string, Sifted>(); ;) {
     const last = await lastBatch(core);
     const tree = await treeAfter(core, last);
-    if (last) await settle(core, last);
+    if (last) await settle(core, last, sifted);
     const rows = newest
       ? await rawPage(core, auditRecords, 'pending', {
           key: 'all',
@@ -130,7 +139,8 @@ export async function sealPending(core: Core): Promise<Head> {
       if (newest && (await lastBatch(core))?.id !== last?.id) continue;
       return { size: tree.size, root: tree.root, checkpoint: last?.checkpoint ?? key.checkpoint(tree) };
     }
-    const unsettled = await sift(core, rows);
+    sifted = await sift(core, rows);
+    const unsettled = [...sifted].map(([id, { hash }]) => ({ id, hash }));
     if (unsettled.length === 0 || (await addBatch(core, tree, unsettled))) from = justAfter(final.sort);
   }
 }
