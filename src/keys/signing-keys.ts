@@ -15,7 +15,7 @@ export interface KeyGeneration {
 }
 
 /** Oldest first. */
-const signingKeys: Collection<{ id: 'tokens'; generations: KeyGeneration[] }> = { name: 'signing_keys' };
+export const signingKeys: Collection<{ id: 'tokens'; generations: KeyGeneration[] }> = { name: 'signing_keys' };
 
 async function newGeneration(core: Core, usedFrom: number): Promise<KeyGeneration> {
   const keys = await Promise.all(

@@ -8,7 +8,9 @@ const WIDE = { width: 1280, height: 800 };
 const PHONE = { width: 360, height: 740 };
 
 const AXE_SOURCE = readFileSync(new URL(import.meta.resolve('axe-core/axe.min.js')), 'utf8');
-const AXE = { runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], resultTypes: ['violations'] };
+const WCAG = { runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa'], resultTypes: ['violations'] };
+// Contrast is the slowest rule, and the colours are the same at either width.
+const AXE = { wide: WCAG, phone: { ...WCAG, rules: { 'color-contrast': { enabled: false } } } };
 
 const executablePath =
   process.env.CHROMIUM_PATH ||
@@ -73,7 +75,9 @@ export async function inspect(page, name) {
         caret: 'initial',
       });
     }
-    const violations = await page.evaluate(`axe.run(${JSON.stringify(AXE)}).then(({ violations }) => violations)`);
+    const violations = await page.evaluate(
+      `axe.run(${JSON.stringify(AXE[size])}).then(({ violations }) => violations)`,
+    );
     const found = violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' ')}`);
     expect(found, `${name} (${size})`).to.deep.equal([]);
     const overflow = await page.evaluate('document.documentElement.scrollWidth - document.documentElement.clientWidth');

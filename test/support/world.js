@@ -14,6 +14,7 @@ import { readSettings } from '../../dist/server/settings.js';
 import { Agent } from './agent.js';
 import { connect } from './application.js';
 import { baseDirectory } from './directory.js';
+import { storeSharedKeys } from './shared-keys.js';
 import { startSmtp } from './smtp.js';
 import { sqlite } from './stores.js';
 import { freePort, manualClock, scratchFolder } from './system.js';
@@ -52,6 +53,7 @@ class World {
       ...env,
     };
     this.issuer = readSettings(this.env).issuer;
+    if (!launch) await storeSharedKeys(this.env, this.clock);
     this.server = await (launch?.(this) ?? this.startNode());
     if (directory) await this.apply(directory);
   }
