@@ -16,7 +16,7 @@ export const memoryOf = (pid, field = 'VmRSS') =>
 export const percentile = (values, share) =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
 
-/** The work that a run leaves behind, such as sealing its audit records, is waited for and charged to it. */
+/** The work that a run leaves behind, such as sealing its audit records, is waited for, and its CPU time charged to the run. */
 async function summary(server, run) {
   await server.settled?.();
   const [cpuBefore, startedAt, times] = [cpuOf(server.pid), performance.now(), []];
@@ -24,8 +24,9 @@ async function summary(server, run) {
     await operation();
     times.push(performance.now() - from);
   });
+  const [elapsed, cpuAtEnd] = [performance.now() - startedAt, cpuOf(server.pid)];
   await server.settled?.();
-  const seconds = (performance.now() - startedAt) / 1000;
+  const seconds = (elapsed + cpuOf(server.pid) - cpuAtEnd) / 1000;
   const cpu = (cpuOf(server.pid) - cpuBefore) / times.length;
   return {
     count: times.length,
