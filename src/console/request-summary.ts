@@ -6,7 +6,7 @@ import { roleNames } from '../rules/roles.js';
 import type { Section, Value } from '../web/content.js';
 import { displayed, optionsOf, type Field } from '../web/fields.js';
 import type { Visit } from './console.js';
-import { planFields } from './entity-actions.js';
+import { planFields } from './entity-status-actions.js';
 import { entityLabels } from './entity-fields.js';
 import { words } from './labels.js';
 import type { RequestForm } from './request-forms.js';

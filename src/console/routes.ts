@@ -12,6 +12,7 @@ import { collectionRoutes } from './collection-of-keys.js';
 import { renderConsole, type ConsoleRoute, type Visit } from './console.js';
 import { entityPages } from './entities.js';
 import { entityActions } from './entity-actions.js';
+import { entityStatusActions } from './entity-status-actions.js';
 import { handoverRoutes } from './handovers.js';
 import { homeRoutes } from './home.js';
 import { principalActions } from './principal-actions.js';
@@ -28,6 +29,7 @@ import { userRoutes } from './users.js';
 export const consoleRouteTable: ConsoleRoute[] = [
   ...homeRoutes,
   ...entityActions,
+  ...entityStatusActions,
   ...entityPages,
   ...profileRoutes,
   ...segmentRoutes,
