@@ -7,12 +7,12 @@ import { block, cancel } from '../../dist/directory/principals.js';
 import { changeStatus, liftWithdrawalPlan, planWithdrawal } from '../../dist/directory/withdrawal.js';
 import { apiWith, machineApi, withAdminApi } from '../support/admin-api.js';
 import { member, paymentAgent } from '../support/directory.js';
-import { onEachStore } from '../support/stores.js';
+import { onEachStoreIfAsked } from '../support/stores.js';
 import { rejection } from '../support/system.js';
 import { withdrawalPlan } from '../support/withdrawal-plan.js';
 import { cli, useWorld } from '../support/world.js';
 
-onEachStore('ending access', (store) => {
+onEachStoreIfAsked('ending access', (store) => {
   const world = useWorld({ store });
   const run = (operation, ...input) => operation(world.core, cli, ...input);
   const portal = { told: [], status: 200 };

@@ -4,10 +4,10 @@ import { block } from '../../dist/directory/principals.js';
 import { approveRequest, fileRequest, rejectRequest } from '../../dist/requests/inbox.js';
 import { member } from '../support/directory.js';
 import { newActor, refusalOf, successes } from '../support/operations.js';
-import { onEachStore } from '../support/stores.js';
+import { onEachStoreIfAsked } from '../support/stores.js';
 import { cli, useWorld } from '../support/world.js';
 
-onEachStore('requests', (store) => {
+onEachStoreIfAsked('requests', (store) => {
   const world = useWorld({ store });
   let camara, admin, operator, entity;
   let count = 100;

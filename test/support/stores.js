@@ -51,3 +51,9 @@ export function onEachStore(title, suite) {
     else describe(`${title} (${store.name})`, () => suite(store));
   }
 }
+
+/** For suites that are mostly about something else than storage: beyond SQLite they run only with `EVERY_STORE`. */
+export function onEachStoreIfAsked(title, suite) {
+  if (process.env.EVERY_STORE) onEachStore(title, suite);
+  else describe(`${title} (${sqlite.name})`, () => suite(sqlite));
+}
