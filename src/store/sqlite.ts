@@ -31,6 +31,15 @@ interface QueuedWrite {
   reject: (error: unknown) => void;
 }
 
+// Compiled for Node 24.21, better-sqlite3 12 can abort the process when one of its objects is garbage-collected. They
+// are few, so each is kept for good. For the same reason pragmas go through `exec`, which makes no statement object.
+const nativeObjects: object[] = [];
+
+function kept<Native extends object>(native: Native): Native {
+  nativeObjects.push(native);
+  return native;
+}
+
 const isDuplicate = (error: unknown) =>
   error instanceof Database.SqliteError && /_(UNIQUE|PRIMARYKEY)$/.test(error.code);
 
@@ -54,6 +63,7 @@ function prepareStatements(db: Database.Database) {
     rows: db.prepare<[string, string, number], RawRow>(`
       SELECT ${WHOLE_ROW} FROM records
       WHERE collection = ? AND id > ? ORDER BY id LIMIT ? + 0`),
+    collections: db.prepare<[], string>('SELECT DISTINCT collection FROM records').pluck(),
     locate: db.prepare<[string, string, number], Located>(
       'SELECT number, collection, entries FROM records WHERE collection = ? AND id = ? AND version = ?',
     ),
@@ -84,13 +94,11 @@ export class SqliteBackend implements Backend {
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
     }
-    this.#db = new Database(file, { timeout: 10_000 });
-    this.#db.pragma('journal_mode = WAL');
-    this.#db.pragma('synchronous = FULL');
-    this.#db.pragma('temp_store = MEMORY');
+    this.#db = kept(new Database(file, { timeout: 10_000 }));
+    this.#db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY');
     this.#db.exec(SCHEMA);
-    this.#sql = prepareStatements(this.#db);
-    this.#atomically = this.#db.transaction((work: () => unknown) => work());
+    this.#sql = kept(prepareStatements(this.#db));
+    this.#atomically = kept(this.#db.transaction((work: () => unknown) => work()));
   }
 
   get(collection: string, id: string): Promise<StoredRow | undefined> {
@@ -110,15 +118,15 @@ export class SqliteBackend implements Backend {
   }
 
   collections(): Promise<string[]> {
-    return Promise.resolve(this.#db.prepare<[], string>('SELECT DISTINCT collection FROM records').pluck().all());
+    return Promise.resolve(this.#sql.collections.all());
   }
 
   /** One statement on a connection of its own sees one state of the file. */
   *snapshot(): Generator<Row> {
-    const reader = new Database(this.#db.name, { readonly: true });
+    const reader = kept(new Database(this.#db.name, { readonly: true }));
     try {
-      for (const row of reader.prepare<[], RawRow>(`SELECT ${WHOLE_ROW} FROM records`).iterate())
-        yield withParsedEntries(row);
+      const everything = kept(reader.prepare<[], RawRow>(`SELECT ${WHOLE_ROW} FROM records`));
+      for (const row of kept(everything.iterate())) yield withParsedEntries(row);
     } finally {
       reader.close();
     }
