@@ -17,7 +17,9 @@ function standardError(): Lines {
   return { write: (line) => void (held.push(line) === 1 && setImmediate(flush)) };
 }
 
-export function createLog(level: string, stream: Lines = standardError()): Logger {
+let processOutput: Lines | undefined;
+
+export function createLog(level: string, stream: Lines = (processOutput ??= standardError())): Logger {
   const formatters = { level: (label: string) => ({ level: label }) };
   return pino({ level, serializers, formatters, timestamp: stdTimeFunctions.isoTime }, stream);
 }
