@@ -35,7 +35,7 @@ interface QueuedWrite {
 // are few, so each is kept for good. For the same reason pragmas go through `exec`, which makes no statement object.
 const nativeObjects: object[] = [];
 
-function kept<Native extends object>(native: Native): Native {
+export function kept<Native extends object>(native: Native): Native {
   nativeObjects.push(native);
   return native;
 }

@@ -9,6 +9,7 @@ import { applyDirectory } from '../../dist/directory/apply.js';
 import { createLog } from '../../dist/server/log.js';
 import { openCore } from '../../dist/server/open-core.js';
 import { readSettings } from '../../dist/server/settings.js';
+import { kept } from '../../dist/store/sqlite.js';
 import { run } from '../support/command.js';
 import { baseDirectory, member } from '../support/directory.js';
 import { scratchFolder } from '../support/system.js';
@@ -68,10 +69,10 @@ const padded = (number) => String(number).padStart(14, '0');
 
 /** What a database administrator can do, with SQL and without the master key. */
 export function alter(folder, change) {
-  const db = new Database(join(folder, 'crcc.sqlite'));
-  const sql = (statement, ...values) => db.prepare(statement).run(...values);
+  const db = kept(new Database(join(folder, 'crcc.sqlite')));
+  const sql = (statement, ...values) => kept(db.prepare(statement)).run(...values);
   const find = (where, ...values) => {
-    const row = db.prepare(`SELECT * FROM records WHERE ${where}`).get(...values);
+    const row = kept(db.prepare(`SELECT * FROM records WHERE ${where}`)).get(...values);
     return { ...row, doc: JSON.parse(row.body) };
   };
   const tools = {
