@@ -49,6 +49,12 @@ export const signIns: Collection<SignIn> = {
   expiresAt: (signIn) => signIn.until,
 };
 
+/** How a code or token names the visit that it hangs from. */
+export const grantIdOf = (signInId: string, { grant }: Visit): string => `${signInId}.${grant}`;
+
+export const visitUnder = (signIn: SignIn, grantId: string | undefined): Visit | undefined =>
+  signIn.visits.find((visit) => grantIdOf(signIn.id, visit) === grantId);
+
 export interface LogoutNotice {
   application: string;
   sub: string;

@@ -1,5 +1,6 @@
 import type { Context } from 'koa';
 import { authorizeMachine, authorizeSignIn } from '../access/gate.js';
+import { visitUnder } from '../access/sign-ins.js';
 import { actorOf, type Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { forbidden } from '../directory/authority.js';
@@ -30,8 +31,7 @@ function scopesOf({ payload }: ProviderRecord, application: Application): string
 async function person(core: Core, record: ProviderRecord, application: Application, address: string): Promise<Actor> {
   const { sessionUid = '', grantId } = record.payload;
   const decision = await authorizeSignIn(core, sessionUid, application);
-  if (decision.denial || !decision.signIn.visits.some(({ grant }) => `${sessionUid}.${grant}` === grantId))
-    throw unauthenticated();
+  if (decision.denial || !visitUnder(decision.signIn, grantId)) throw unauthenticated();
   const actor = actorOf(decision.principal, { address, application: application.id }, sessionUid);
   const scopes = scopesOf(record, application);
   if (scopes.includes('admin')) return actor;

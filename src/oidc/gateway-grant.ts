@@ -1,7 +1,7 @@
 import { errors, type Provider, type TokenEndpointGrantContext } from 'oidc-provider';
 import * as grants from 'oidc-provider/lib/helpers/grants.js';
 import { authorizeMachine, segmentOf, waysInto } from '../access/gate.js';
-import { endSignIn, recordVisit } from '../access/sign-ins.js';
+import { endSignIn, grantIdOf, recordVisit } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { connectTerminal } from '../credentials/gateway.js';
 import { epochSeconds } from '../kernel/clock.js';
@@ -89,7 +89,7 @@ async function handleGrant(core: Core, provider: Provider, ctx: Context): Promis
   const source = {
     client,
     accountId: principal.id,
-    grantId: `${signInId}.${visit.grant}`,
+    grantId: grantIdOf(signInId, visit),
     gty: TERMINAL_GRANT,
     sessionUid: signInId,
     sid: signInId,

@@ -1,5 +1,5 @@
 import type { AdapterPayload, KoaContextWithOIDC } from 'oidc-provider';
-import { recordVisit, revokeGrant, signIns } from '../access/sign-ins.js';
+import { grantIdOf, recordVisit, revokeGrant, signIns } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { epochSeconds, HOUR } from '../kernel/clock.js';
 import { identityScopes } from '../rules/application.js';
@@ -42,5 +42,5 @@ export async function grantFor(core: Core, ctx: KoaContextWithOIDC) {
   Object.assign(session, { acr: decision.signIn.acr, amr: decision.signIn.amr });
   const visit = await recordVisit(core, session.uid, client.clientId, [...requestParamOIDCScopes]);
   session.sidFor(client.clientId, session.uid);
-  return visit && provider.Grant.find(`${session.uid}.${visit.grant}`);
+  return visit && provider.Grant.find(grantIdOf(session.uid, visit));
 }

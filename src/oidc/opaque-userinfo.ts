@@ -1,4 +1,5 @@
 import Provider from 'oidc-provider';
+import { visitUnder } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { decide } from './request-state.js';
 
@@ -16,7 +17,7 @@ export function admitApiTokensToUserinfo(core: Core, { AccessToken }: Provider):
     if (!token?.aud || ctx?.oidc.route !== 'userinfo') return token;
     const decision = await decide(core, ctx, token.sessionUid, token.clientId);
     if (decision.denial) return undefined;
-    const visit = decision.signIn.visits.find(({ grant }) => `${decision.signIn.id}.${grant}` === token.grantId);
+    const visit = visitUnder(decision.signIn, token.grantId);
     return visit && Object.assign(token, { aud: undefined, scope: visit.scopes.join(' ') });
   }
   Object.assign(AccessToken, { find: findForRoute });

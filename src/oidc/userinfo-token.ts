@@ -1,4 +1,5 @@
 import type { AdapterPayload, KoaContextWithOIDC } from 'oidc-provider';
+import { grantIdOf } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { decide } from './request-state.js';
 import type { TokenKeys } from './token-keys.js';
@@ -27,7 +28,7 @@ export async function findUserinfoToken(
     accountId: claims.sub,
     clientId,
     sessionUid: sid,
-    grantId: `${sid}.${visit.grant}`,
+    grantId: grantIdOf(sid, visit),
     scope: visit.scopes.join(' '),
     ...(cnf as { jkt?: string; 'x5t#S256'?: string } | undefined),
   };
