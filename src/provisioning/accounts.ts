@@ -3,7 +3,7 @@ import type { Core } from '../core.js';
 import { operation } from '../directory/change/change.js';
 import { requireWithin } from '../directory/kit/authority.js';
 import { isSame } from '../directory/kit/edit.js';
-import { disown, isNamedAs, mainCodeOf, makeRoomFor, matchOf, withLink } from '../directory/scim/links.js';
+import { disown, isNamedAs, knownMatchOf, mainCodeOf, makeRoomFor, withLink } from '../directory/scim/links.js';
 import { matchProfiles } from '../directory/scim/profiles.js';
 import { editableAccount, newResource, removeResource, saveAccount } from '../directory/scim/records.js';
 import { matchHold } from '../directory/scim/stop.js';
@@ -42,10 +42,11 @@ export const isOwnDocument = async (core: Core, { person }: Account, document: I
   person !== undefined && documentsOf(await personOf(core, person)).includes(documentOf(document));
 
 /** A document says who someone is. The directory may name them by it, and can neither change it nor use it twice. */
-async function assertDocumentFits(core: Core, account: Account): Promise<void> {
+async function assertDocumentFits(core: Core, before: Account | undefined, account: Account): Promise<void> {
   if (!account.document) return;
   if (account.person) {
-    if (await isOwnDocument(core, account, account.document)) return;
+    // A new link under another document was made by address, and the console shows that the two differ.
+    if (!before?.person || (await isOwnDocument(core, account, account.document))) return;
     throw new Refusal(
       'invalid',
       'not_for_the_directory',
@@ -55,7 +56,7 @@ async function assertDocumentFits(core: Core, account: Account): Promise<void> {
       ),
     );
   }
-  const other = await accountOf(core, (await matchOf(core, account))?.person);
+  const other = await accountOf(core, (await knownMatchOf(core, account))?.id);
   if (!other) return;
   throw conflict(
     'already_exists',
@@ -79,14 +80,18 @@ export async function carryOver(
 /** Only on news: a mere edit to someone's second account must not undo the deactivation of their first. */
 async function succeedEarlier(core: Core, actor: Actor, before: Account | undefined, account: Account): Promise<void> {
   const isNews = !before?.active || !isSameDocument(before.document, account.document);
-  if (!isNews || account.person || !(account.document ?? account.formerPerson)) return;
-  const match = await matchOf(core, account);
+  if (!isNews || account.person) return;
+  const match = await mainCodeOf(core, (await knownMatchOf(core, account))?.id);
   if (match && match.person !== account.notPerson) await makeRoomFor(core, actor, account, match);
 }
 
 /** Both directories find an account by its userName, so a newcomer who gets a leaver's login revives the leaver's account. */
 async function isRevivedForAnother(core: Core, before: Account, after: AccountClaims): Promise<boolean> {
-  if (before.active || !after.active || !before.givenName || !after.givenName) return false;
+  if (before.active || !after.active || !before.person) return false;
+  // A namesake differs in nothing but the directory's own id, so a new one needs the document to bear it out.
+  const hasNewId = before.externalId && after.externalId && before.externalId !== after.externalId;
+  if (hasNewId && !(after.document && (await isOwnDocument(core, before, after.document)))) return true;
+  if (!before.givenName || !after.givenName) return false;
   const differsFurther = before.externalId !== after.externalId || before.familyName !== after.familyName;
   if (!differsFurther || areAlike(before.givenName, after.givenName)) return false;
   const code = await mainCodeOf(core, before.person);
@@ -97,11 +102,11 @@ async function take(core: Core, actor: Actor, before: Account | undefined, claim
   await assertUserNameFree(core, claimed);
   await succeedEarlier(core, actor, before, claimed);
   const account = await withLink(core, claimed);
-  const { active, person, document } = account;
+  const { active, document } = account;
   if (document && !isSameDocument(before?.document, document)) {
-    if (active) await assertDocumentFits(core, account);
+    if (active) await assertDocumentFits(core, before, account);
     // A stop is never refused over a document. Someone else's is not taken up, so the reactivation is.
-    else if (person && !(await isOwnDocument(core, account, document))) account.document = before?.document;
+    else if (before?.person && !(await isOwnDocument(core, account, document))) account.document = before.document;
   }
   return carryOver(core, actor, before, account);
 }

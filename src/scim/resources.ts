@@ -17,6 +17,10 @@ export interface Caller {
   entity: string;
 }
 
+/** A call that changes one resource, and its two methods. */
+export type Update = Caller & { id: string; body: Fields };
+export type Method = 'PUT' | 'PATCH';
+
 /** What the routes need of Users and of Groups. */
 export interface Endpoint<Doc extends Account | Group> {
   type: ResourceType;
@@ -27,6 +31,8 @@ export interface Endpoint<Doc extends Account | Group> {
   create(caller: Caller, body: Fields): Promise<Doc>;
   replace(caller: Caller, id: string, body: Fields): Promise<Doc>;
   patch(caller: Caller, id: string, steps: Step[]): Promise<Doc>;
+  /** Carries out what must not wait for a refused update to be mended, and refuses it. */
+  onRefusal?(update: Update, method: Method, error: unknown): Promise<never>;
   remove(core: Core, actor: Actor, id: string): Promise<void>;
 }
 

@@ -5,7 +5,7 @@ import { resourceTypes, schemas, serviceProviderConfig } from './discovery.js';
 import { groups } from './groups.js';
 import { stepsOf } from './patch-steps.js';
 import { filterOf, projectionOf, sliceOf } from './query.js';
-import { listResponse, locationOf, type Caller, type Endpoint } from './resources.js';
+import { listResponse, locationOf, type Caller, type Endpoint, type Method } from './resources.js';
 import { GROUP } from './schema.js';
 import { search } from './search.js';
 import { users } from './users.js';
@@ -64,6 +64,15 @@ function routesOf<Doc extends Account | Group>(endpoint: Endpoint<Doc>): ScimRou
     return change().then(() => ({}));
   }
 
+  const updating = (method: Method, update: (call: Call) => Promise<Reply>): ScimRoute => ({
+    route: `${method} /${name}/:id`,
+    run: (call) =>
+      update(call).catch((error: unknown) => {
+        if (!endpoint.onRefusal) throw error;
+        return endpoint.onRefusal(call, method, error);
+      }),
+  });
+
   return [
     { route: `GET /${name}`, run: (call) => list(call, call.query) },
     { route: `POST /${name}/.search`, run: (call) => list(call, call.body) },
@@ -72,8 +81,8 @@ function routesOf<Doc extends Account | Group>(endpoint: Endpoint<Doc>): ScimRou
       route: `GET /${name}/:id`,
       run: (call) => one(call, () => endpoint.get(call.core, call.actor, call.entity, call.id)),
     },
-    { route: `PUT /${name}/:id`, run: (call) => one(call, () => endpoint.replace(call, call.id, call.body)) },
-    { route: `PATCH /${name}/:id`, run: patch },
+    updating('PUT', (call) => one(call, () => endpoint.replace(call, call.id, call.body))),
+    updating('PATCH', patch),
     { route: `DELETE /${name}/:id`, run: ({ core, actor, id }) => endpoint.remove(core, actor, id).then(() => ({})) },
   ];
 }

@@ -7,6 +7,7 @@ import { parseDocumentNumber } from '../rules/identifiers.js';
 import { documentOf, isSameDocument } from '../rules/person.js';
 import { documentTypes, holderOf } from '../rules/principal.js';
 import type { Account, AccountClaims } from '../rules/scim.js';
+import { keepDeactivation } from './deactivation.js';
 import { applyStep } from './patch.js';
 import { framed, locationOf, type Caller, type Endpoint } from './resources.js';
 import { CRCC_USER, GROUP, USER } from './schema.js';
@@ -93,5 +94,6 @@ export const users: Endpoint<Account> = {
       for (const step of steps) applyStep(attributes, step);
       return claimsIn(attributes, current);
     }),
+  onRefusal: keepDeactivation,
   remove: deleteAccount,
 };

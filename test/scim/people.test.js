@@ -9,10 +9,10 @@ import { reviewsAbout } from '../../dist/reviews/about-a-person.js';
 import { dayOf } from '../../dist/rules/calendar.js';
 import { annex10 } from '../directory/cast.js';
 import { machineApi, systemAdministrator } from '../support/admin-api.js';
-import { paymentAgent } from '../support/directory.js';
+import { member, paymentAgent } from '../support/directory.js';
 import { HOME } from '../support/terminals.js';
 import { useWorld } from '../support/world.js';
-import { CRCC_USER, documentOf, registeredConnection, scimWith, workEmail } from './support.js';
+import { CRCC_USER, documentOf, patchOf, registeredConnection, scimWith, workEmail } from './support.js';
 
 describe('SCIM, and the people of an entity', () => {
   const world = useWorld();
@@ -69,7 +69,6 @@ describe('SCIM, and the people of an entity', () => {
     const [ana, beto, caro] = [await world.newPerson(), await world.newPerson(), await world.newPerson()];
     await world.newPerson({ email: caro.email });
     const usernameOf = async (fields) => (await scim.user(fields))[CRCC_USER].username;
-    expect(await usernameOf({ ...workEmail(beto.email), [CRCC_USER]: { documentNumber: '999' } })).to.equal(undefined);
     expect(await usernameOf({ ...workEmail(beto.email), ...documentOf(ana) })).to.equal(ana.username);
     expect(await usernameOf(workEmail(beto.email.toUpperCase()))).to.equal(beto.username);
     expect(await usernameOf(workEmail(beto.email))).to.equal(undefined);
@@ -80,6 +79,70 @@ describe('SCIM, and the people of an entity', () => {
     expect(items.map(({ login }) => login))
       .to.include(caro.username)
       .and.not.to.include(ana.username);
+  });
+
+  it('falls back on the address when the document is nobody’s, unless the name is another’s too', async () => {
+    const [foreigner, gone] = [await world.newPerson({ documentType: 'CE' }), await world.newPerson()];
+    await house.api(`POST /users/${gone.username}/cancel`, { ground: 'administrator_request' });
+    const sentAs = (givenName, { documentNumber }) =>
+      scim.user({ ...workEmail(foreigner.email), name: { givenName }, [CRCC_USER]: { documentNumber } });
+    const accounts = [await sentAs('María', foreigner), await sentAs('Juan', gone)];
+    accounts.push(await sentAs('Juan', foreigner), await sentAs('Juan', foreigner));
+    expect(accounts.map((each) => each[CRCC_USER].username)).to.eql([
+      undefined,
+      undefined,
+      foreigner.username,
+      undefined,
+    ]);
+
+    const account = accounts[2];
+    const { agent } = await world.signedInPerson({ role: 'member_admin' });
+    const shown = async () => (await agent.get(`/console/scim/M001/accounts/${account.id}`)).text;
+    expect(await shown()).to.include('no es el de este usuario');
+    await scim(`PUT /Users/${account.id}`, { ...account, active: false });
+    expect(await holdsOf(foreigner.username)).to.eql(['directory']);
+    await scim.setActive(account, true);
+    expect(await holdsOf(foreigner.username)).to.eql([]);
+    await scim.patch(account, { op: 'add', path: `${CRCC_USER}:documentType`, value: 'CE' });
+    expect(await shown()).not.to.include('no es el de este usuario');
+  });
+
+  it('stops a leaver though the rest of the call is refused, and says both', async () => {
+    const [{ username, account }, { userName: taken }] = [await linked(), await scim.user()];
+    const [path, leaves] = [`/Users/${account.id}`, { op: 'Replace', path: 'active', value: 'False' }];
+    const retitle = { op: 'add', path: 'title', value: 'Retirado' };
+    const cases = [
+      [409, `PATCH ${path}`, patchOf(retitle, leaves, { op: 'replace', path: 'userName', value: taken })],
+      [400, `PATCH ${path}`, patchOf({ op: 'add', path: 'sede', value: 'Norte' }, retitle, leaves)],
+      [400, `PATCH ${path}`, patchOf({ op: 'replace', value: { 'emails[': 'x', title: 'Retirado', Active: false } })],
+      [400, `PATCH ${path}`, patchOf(leaves, { op: 'remove', path: 'userName' }, null)],
+      [400, `PATCH ${path}?attributes=${'x'.repeat(2001)}`, patchOf(leaves)],
+      [409, `PUT ${path}`, { userName: taken, title: 'Retirado', active: false }],
+      [400, `PUT ${path}`, { ...account, title: 'x'.repeat(513), active: 'False' }],
+    ];
+    for (const [status, ...call] of cases) {
+      const label = JSON.stringify(call[1]).slice(0, 250);
+      const reply = await scim(...call);
+      expect([reply.status, await holdsOf(username)], label).to.eql([status, ['directory']]);
+      expect(reply.body.detail, label).to.match(/^La cuenta quedó desactivada, y lo demás se rechazó\. \S/);
+      const recorded = (await world.events()).filter(({ kind }) => kind !== 'action.refused').length;
+      await scim(...call);
+      expect((await world.events()).filter(({ kind }) => kind !== 'action.refused')).to.have.length(recorded);
+      expect((await scim(`GET ${path}`)).body, label)
+        .to.include({ active: false, userName: account.userName })
+        .and.not.to.have.property('title');
+      await scim.setActive(account, true);
+    }
+
+    const [returns, bad] = [
+      { ...leaves, value: 'True' },
+      { op: 'add', path: 'sede', value: 'Norte' },
+    ];
+    expect([(await scim.patch(account, leaves, returns, bad)).status, await holdsOf(username)]).to.eql([400, []]);
+    const other = await world.apply({ entities: [member('M009')] }).then(() => registeredConnection(world, 'M009'));
+    expect([(await other.patch(account, leaves, bad)).status, await holdsOf(username)]).to.eql([404, []]);
+    await scim.setActive(account, false);
+    expect([(await scim.patch(account, returns, bad)).status, await holdsOf(username)]).to.eql([400, ['directory']]);
   });
 
   it('stops a leaver and their terminals at once, as the connection, and lifts that hold alone', async () => {
@@ -353,16 +416,34 @@ describe('SCIM, and the people of an entity', () => {
       expect(await holdsOf(stopped.username)).to.eql(['directory']);
     });
 
-    it('takes a leaver’s account that is revived under another name for a newcomer’s', async () => {
-      const revivedAs = async (name) => {
+    it('leaves it to the administrator to say that a deleted leaver’s namesake is the leaver', async () => {
+      const leaver = await world.newPerson();
+      const claims = { userName: leaver.email, name: { givenName: 'Juan Carlos', familyName: 'Pérez' } };
+      await scim(`DELETE /Users/${(await scim.user(claims)).id}`);
+      await house.api(`POST /requests/${(await requestsAbout(leaver.username))[0].id}/reject`, { note: 'Por aclarar' });
+      const account = await scim.user(claims);
+      for (const active of [false, true]) await scim.setActive(account, active);
+      expect([await holdsOf(leaver.username), await waitsFor(account)]).to.eql([['directory'], ['newcomer']]);
+      await admin(`PUT ${ours}/accounts/${account.id}/link`, { login: leaver.username });
+      expect([await holdsOf(leaver.username), await waitsFor(account)]).to.eql([[], []]);
+    });
+
+    it('takes a leaver’s account that is revived under another name or id for a newcomer’s', async () => {
+      const revivedWith = async (changesFor) => {
         const person = await world.newPerson();
         const account = await scim.user({ ...workEmail(person.email), name: { givenName: 'Juan' }, externalId: '1' });
         await scim.setActive(account, false);
-        await scim(`PUT /Users/${account.id}`, { ...account, name, externalId: '2' });
+        await scim(`PUT /Users/${account.id}`, { ...account, ...changesFor(person) });
         return [await holdsOf(person.username), await waitsFor(account)];
       };
-      expect(await revivedAs({ givenName: 'Julia', familyName: 'Pérez' })).to.eql([['directory'], ['newcomer']]);
-      expect(await revivedAs({ givenName: 'Carlos', familyName: 'Pérez' })).to.eql([[], []]);
+      const [another, same] = [
+        [['directory'], ['newcomer']],
+        [[], []],
+      ];
+      expect(await revivedWith(() => ({ name: { givenName: 'Julia', familyName: 'Pérez' } }))).to.eql(another);
+      expect(await revivedWith(() => ({ name: { givenName: 'Carlos', familyName: 'Pérez' } }))).to.eql(same);
+      expect(await revivedWith(() => ({ externalId: '2' }))).to.eql(another);
+      expect(await revivedWith((person) => ({ externalId: '2', ...documentOf(person) }))).to.eql(same);
     });
 
     it('moves someone who is hired again to their new account, which the old one’s deletion leaves alone', async () => {

@@ -4,7 +4,7 @@ import { requireCreator } from '../../directory/people/users.js';
 import { mainCodeOf } from '../../directory/scim/links.js';
 import { nameOf } from '../../directory/scim/records.js';
 import { text, type Text } from '../../kernel/text.js';
-import { getAccount } from '../../provisioning/accounts.js';
+import { getAccount, isOwnDocument } from '../../provisioning/accounts.js';
 import { listAccounts } from '../../provisioning/inbox.js';
 import { groupsOf } from '../../records/scim.js';
 import { waitsFor, type WaitReason } from '../../rules/scim.js';
@@ -17,8 +17,8 @@ import { accountBadges, accountTable, INBOX, LINKED_TO, linkToCode, linkToDirect
 
 const explanations: Record<WaitReason, Text> = {
   newcomer: text(
-    'No coincide con nadie de la entidad, y no tiene acceso. Cree su usuario con su documento de identidad, o vincúlela con uno que ya exista.',
-    'They match nobody in the entity, and have no access. Create their user with their identity document, or link them to one that exists.',
+    'No se le reconoce con certeza como nadie de la entidad, y no tiene acceso. Cree su usuario con su documento de identidad, o vincúlela con uno que ya exista.',
+    'They match nobody in the entity for certain, and have no access. Create their user with their identity document, or link them to one that exists.',
   ),
   handover: text(
     'Ya tiene usuario. Falta registrar la entrega de su clave.',
@@ -33,6 +33,11 @@ const explanations: Record<WaitReason, Text> = {
     'A profile of their groups conflicts with those that they have, and was not given. They get it if the other is taken away.',
   ),
 };
+
+const OTHER_DOCUMENT = text(
+  'El documento que envía el directorio no es el de este usuario. Si es la misma persona, corrija el que esté mal; si no, desvincule la cuenta.',
+  'The document that the directory sends is not this user’s. If it is the same person, correct whichever is wrong; if not, unlink the account.',
+);
 
 const BY_THE_CAMARA = text('Este paso le corresponde a la Cámara.', 'This step is for the Cámara to take.');
 
@@ -92,6 +97,7 @@ export const accountRoutes = [
         actions: [!pendingEmail && to('dismiss')],
       },
     };
+    const documentsDiffer = code && document && !(await isOwnDocument(core, account, document));
     const groups = await groupsOf(core, account);
     const facts: Section['facts'] = [
       [words.state, accountBadges(account)],
@@ -113,7 +119,11 @@ export const accountRoutes = [
         : [account.active && account.setAside && mayAdmit && to('admit'), to('link')],
       sections: [
         ...waitsFor(account).map((reason) => ({ note: explanations[reason], ...steps[reason] })),
-        { title: text('Lo que dice el directorio', 'What the directory says'), facts },
+        {
+          title: text('Lo que dice el directorio', 'What the directory says'),
+          note: documentsDiffer ? OTHER_DOCUMENT : undefined,
+          facts,
+        },
       ],
     };
   }),

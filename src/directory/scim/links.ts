@@ -21,25 +21,31 @@ export const isNamedAs = (account: Account, code: Principal): boolean =>
   areAlike(nameOf(account) ?? '', holderOf(code)?.name ?? '');
 
 /**
- * The one user of the entity who has the address. A leaver's mailbox passes to others, so where the address was a
- * cancelled user's too, or its user is a leaver, the name must bear it out.
+ * The one user of the entity who has the address. A leaver's mailbox passes to others, namesakes too, so it never names
+ * someone whom the directory has stopped. Where it was a cancelled user's as well, the name must bear it out.
  */
 async function matchByAddress(core: Core, account: Account): Promise<Principal | undefined> {
   const query = { key: `email:${account.email}`, prefix: account.entity, limit: 2 };
   const [only, another] = (await core.store.page(principals, 'search', query, isLive)).items;
-  if (!only || another) return undefined;
+  if (!only || another || only.holds?.some(({ kind }) => kind === 'directory')) return undefined;
   if (isNamedAs(account, only)) return only;
+  // A document that nobody has may be mistyped. With another name too, it is another person's.
+  if (account.document && nameOf(account)) return undefined;
   const earlier = await core.store.page(principals, 'search', query, ({ person }) => person !== only.person);
-  const isAnotherName = nameOf(account) && only.holds?.some(({ kind }) => kind === 'directory');
-  return earlier.items.length > 0 || isAnotherName ? undefined : only;
+  return earlier.items.length > 0 ? undefined : only;
 }
 
-/** An address says least of who someone is, so it never outweighs a document or an earlier link. */
-export async function matchOf(core: Core, account: Account): Promise<Principal | undefined> {
-  const { entity, document, formerPerson, email } = account;
-  if (document) return mainCodeOf(core, (await personWith(core, entity, document))?.id);
-  if (formerPerson) return mainCodeOf(core, (await personOf(core, formerPerson)).id);
-  return email ? matchByAddress(core, account) : undefined;
+/** Whom the account's document names or, with none, whom it stood for before. */
+export async function knownMatchOf(core: Core, { entity, document, formerPerson }: Account) {
+  if (document) return personWith(core, entity, document);
+  return formerPerson ? personOf(core, formerPerson) : undefined;
+}
+
+/** An address says least of who someone is, so it never outweighs someone's document or an earlier link. */
+async function matchOf(core: Core, account: Account): Promise<Principal | undefined> {
+  const known = await knownMatchOf(core, account);
+  if (known) return mainCodeOf(core, known.id);
+  return account.email && !account.formerPerson ? matchByAddress(core, account) : undefined;
 }
 
 export const unlinked = (account: Account): Account => ({
