@@ -7,16 +7,17 @@ import { codesOf, conflictsAmong, findPerson, isAdministrator, lift, userOf } fr
 export const accountOf = (ledger, person) =>
   Object.values(ledger.accounts).find((account) => person && account.person === person.id);
 
-export const newAccount = (fields) => ({ groups: [], offered: [], granted: [], ...fields });
-
 const isInOffice = (ledger, person) => codesOf(ledger, person).some(({ login }) => isAdministrator(ledger, login));
 const holdsOn = (ledger, id) => ledger.stops.filter(({ kind, person }) => kind === 'directory' && person === id);
 
-/** Whom an account names, if they have a code. */
+/** Whom an account names, if they have a code. An address names nobody whom the directory has stopped. */
 export function personNamed(ledger, { entity, document, former, address, disowned }) {
   const user = ledger.codes[address?.login];
   const hasAddress =
-    user?.login.startsWith(entity) && !user.cancelled && ledger.people[user.person].mailboxes === address.mailboxes;
+    user?.login.startsWith(entity) &&
+    !user.cancelled &&
+    holdsOn(ledger, user.person).length === 0 &&
+    ledger.people[user.person].mailboxes === address.mailboxes;
   const person = document
     ? findPerson(ledger, entity, document)
     : ledger.people[former ?? (hasAddress ? user.person : undefined)];

@@ -50,6 +50,8 @@ export const MACHINES = [machine('house-sync', 'CRCC'), machine('m001-sync', 'M0
 /** The entities' own directories, by the client id of each. */
 export const CONNECTIONS = { 'm001-scim': 'M001', 'pxy9-scim': 'PXY9' };
 
+export const connectionOf = (entity) => Object.keys(CONNECTIONS).find((id) => CONNECTIONS[id] === entity);
+
 /** The users whom those directories have sent at the start, by document, with their groups. */
 export const SENT = { 1003: [], 1004: [], 1005: ['riesgos'], 1007: [] };
 

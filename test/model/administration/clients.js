@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { scimWith } from '../../scim/support.js';
 import { ADMIN_API, apiWith } from '../../support/admin-api.js';
 import { viaGateway } from '../../support/terminals.js';
-import { CONNECTIONS, directory, PROFILES, SENT } from './cast.js';
-import { isTerminal } from './ledger.js';
+import { connectionOf, CONNECTIONS, directory, PROFILES, SENT } from './cast.js';
+import { entityOfLogin, isTerminal } from './ledger.js';
 
 /** Holds every key, secret, browser and token that the replies gave, and finds out what each still opens. */
 export class Clients {
@@ -55,7 +55,7 @@ export class Clients {
   /** The ids of a step's account and group. An account is looked up by its userName, since a reply may have been lost. */
   async scimIdsOf({ login, account, group }) {
     if (account && !this.#scimIds.has(account)) {
-      const connection = Object.keys(CONNECTIONS).find((id) => login.startsWith(CONNECTIONS[id]));
+      const connection = connectionOf(entityOfLogin(login));
       const { body } = await scimWith(this.world, await this.ownToken(connection)).find(`userName eq "${account}"`);
       for (const { id } of body.Resources ?? []) this.#scimIds.set(account, id);
     }

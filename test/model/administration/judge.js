@@ -148,7 +148,8 @@ function take(ledger, sent, seen, either) {
     // Someone who was let in, and then lost a race, may still be told that there was nothing to change.
     const wasAllowed = seen.isRace && isAllowed(seen.start, standingOf(seen.start, step.actor), step);
     // So may someone who sends back a record of their own entity just as it is.
-    const mayBeTold = wasAllowed || (step.login !== undefined && standing.administers === entityOfLogin(step.login));
+    const mayBeTold =
+      wasAllowed || (operations[step.kind].isEdit && standing.administers === entityOfLogin(step.login));
     if (mayBeTold) operations[step.kind].effect(ledger, step, context);
     const isHarmless = mayBeTold && withoutHistory(before) === withoutHistory(ledger);
     return demand(step.actor.login && !step.actor.through ? 2 : 8, isHarmless, 'the actor may not do this');

@@ -19,6 +19,8 @@ export function demand(statement, holds, words) {
   if (!holds) throw new Breach(statement, words);
 }
 
+export const newAccount = (fields) => ({ groups: [], offered: [], granted: [], ...fields });
+
 export function openLedger(fourEyes, logins) {
   const ledger = {
     fourEyes,
@@ -52,7 +54,7 @@ export function openLedger(fourEyes, logins) {
     addCode(ledger, logins[position], person, profiles).key = 'known';
     const groups = SENT[documentNumber];
     const account = { entity, claims: { userName: email }, person: person.id, active: true };
-    if (groups) ledger.accounts[email] = { ...account, groups, offered: [], granted: [] };
+    if (groups) ledger.accounts[email] = newAccount({ ...account, groups });
   }
   for (const { entity, code, holder, profiles } of directory.terminals)
     addCode(ledger, `${entity}-${code}`, personWith(ledger, entity, holder.documentNumber), profiles).key = 'known';

@@ -61,6 +61,7 @@ const terminalFields = ({ entity, code, document }) => ({ entity, code, addresse
 
 /** An operation that edits fields of one user or terminal, by every route. */
 const editing = (form, fieldsOf) => ({
+  isEdit: true,
   api: (step) => [`PATCH ${pathOf(step.login)}`, fieldsOf(step)],
   form: (step) => [`${pathOf(step.login)}/${form}`, fieldsOf(step)],
   file: (step) => itemOf(step, fieldsOf(step)),
@@ -115,6 +116,7 @@ export const peopleOperations = {
   changeDocument: {
     weight: 3,
     draw: (ledger, random) => aUser(ledger, random, undefined, { to: random.pick(DOCUMENTS.slice(3)) }),
+    isEdit: true,
     api: ({ login, to }) => [`PATCH /users/${login}`, identity(to)],
     form: ({ login, to }) => [`/users/${login}/edit`, identity(to)],
     may: onOperators('M'),
@@ -227,6 +229,7 @@ export const peopleOperations = {
       const step = aCode(ledger, random, ({ login }) => isTerminal(login));
       return step && { ...step, to: aDocument(ledger, random, entityOfLogin(step.login)) };
     },
+    isEdit: true,
     api: ({ login, to }) => [`PUT /terminals/${login}/holder`, { holder: holder(to) }],
     form: ({ login, to }) => [`/terminals/${login}/holder`, flat({ holder: holder(to) })],
     may: onOperators('M', 'P'),

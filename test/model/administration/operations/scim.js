@@ -1,14 +1,13 @@
 import { CRCC_USER, documentOf, patchOf, workEmail } from '../../../scim/support.js';
-import { accountOf, followGroups, newAccount, personNamed, profilesWith, send, unlink } from '../accounts.js';
-import { CONNECTIONS, documentFields, DOCUMENTS, PROFILES } from '../cast.js';
-import { codesOf, demand, entityOfLogin, findPerson, personOf, stopsOn, userOf } from '../ledger.js';
+import { accountOf, followGroups, personNamed, profilesWith, send, unlink } from '../accounts.js';
+import { connectionOf, CONNECTIONS, documentFields, DOCUMENTS, PROFILES } from '../cast.js';
+import { codesOf, demand, entityOfLogin, findPerson, newAccount, personOf, stopsOn, userOf } from '../ledger.js';
 import { aUser } from './shared.js';
 import { isSpare, placeStop } from './stops.js';
 
 // What an entity's own directory does. A step names an `account` by its userName.
 
 const accountAt = (ledger, { login }) => accountOf(ledger, personOf(ledger, login));
-const connectionOf = (entity) => Object.keys(CONNECTIONS).find((id) => CONNECTIONS[id] === entity);
 
 const withAccount = (suits) => (ledger, random) => {
   const step = aUser(ledger, random, (code) => accountAt(ledger, code) && suits(ledger, code));
@@ -35,6 +34,24 @@ function existing(ledger, { account }) {
   demand(1, ledger.accounts[account], `${account} answered after it was deleted`);
   return ledger.accounts[account];
 }
+
+function checkReply(ledger, account, { said, isRace }) {
+  if (!said || isRace) return;
+  const { active, [CRCC_USER]: { username } = {} } = JSON.parse(said);
+  const due = userOf(ledger, ledger.people[account.person])?.login;
+  demand(1, username === due, `the account is linked to ${username ?? 'nobody'}, and not to ${due ?? 'nobody'}`);
+  demand(1, active === account.active, `the account comes back with active: ${active}`);
+}
+
+const settingActive = (active) => ({
+  ...call(saying(active)),
+  effect(ledger, step, context) {
+    const account = existing(ledger, step);
+    if (account.active !== active) context.mustRecord();
+    send(ledger, account, active);
+    checkReply(ledger, account, context);
+  },
+});
 
 function aStranger(ledger, random) {
   const [entity, document] = [random.pick(['M001', 'M001', 'PXY9']), random.pick(DOCUMENTS.slice(8))];
@@ -114,36 +131,29 @@ export const scimOperations = {
     // Another entity's connection may send the same, and gets an account of its own entity.
     may: (_ledger, { connects }) => Boolean(connects),
     by: ({ entity }) => connectionOf(entity),
-    effect(ledger, { actor, claims, active, address, document }, { mustRecord, said, isRace }) {
+    effect(ledger, { actor, claims, active, address, document }, context) {
       const naming = address ? { address } : { document };
       const account = newAccount({ entity: CONNECTIONS[actor.application], claims, ...naming });
       const isTaken = accountOf(ledger, personNamed(ledger, account))?.active;
       demand(1, !(isTaken && active && !address), `${document} has two active accounts`);
       ledger.accounts[claims.userName] = account;
       send(ledger, account, active);
-      mustRecord();
-      if (!said || isRace) return;
-      const [shown, due] = [
-        JSON.parse(said)[CRCC_USER]?.username,
-        userOf(ledger, ledger.people[account.person])?.login,
-      ];
-      demand(1, shown === due, `the account is linked to ${shown ?? 'nobody'}, and not to ${due ?? 'nobody'}`);
+      context.mustRecord();
+      checkReply(ledger, account, context);
     },
   },
 
   deactivateInDirectory: {
     weight: 2,
     draw: withAccount(() => true),
-    ...call(saying(false)),
-    effect: (ledger, step) => send(ledger, existing(ledger, step), false),
+    ...settingActive(false),
   },
 
   activateInDirectory: {
     after: 'deactivateInDirectory',
     weight: 4,
     draw: withAccount((ledger, { login }) => stopsOn(ledger, login).length > 0),
-    ...call(saying(true)),
-    effect: (ledger, step) => send(ledger, existing(ledger, step), true),
+    ...settingActive(true),
   },
 
   deleteInDirectory: {
