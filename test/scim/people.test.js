@@ -482,6 +482,18 @@ describe('SCIM, and the people of an entity', () => {
       ]);
     });
 
+    it('stops a leaver once the address that they shared is theirs alone, and not whoever shared it', async () => {
+      const holdsAfter = async (moves) => {
+        const leaver = await world.newPerson();
+        const people = { leaver, colleague: await world.newPerson({ ...MARIA, email: leaver.email }) };
+        await scim.user({ ...workEmail(leaver.email), name: { givenName: 'Juan' }, active: false });
+        await admin(`PATCH /users/${people[moves].username}`, { email: `${moves}@example.com` });
+        return [await holdsOf(leaver.username), await holdsOf(people.colleague.username)];
+      };
+      expect(await holdsAfter('colleague')).to.eql([['directory'], []]);
+      expect(await holdsAfter('leaver')).to.eql([[], []]);
+    });
+
     it('unlinks a user that the entity gives to someone else', async () => {
       const [given, corrected] = [await linked(), await linked()];
       await scim.join(await groupFor('riesgos'), given.account);

@@ -9,12 +9,18 @@ import { holderOf, type Principal } from '../../rules/principal.js';
 import type { Account } from '../../rules/scim.js';
 import { isClearingHouse } from '../kit/authority.js';
 import { isSame } from '../kit/edit.js';
-import { disown, isNamedAs, withLink } from './links.js';
+import { disown, isNamedAs, mainCodeOf, withLink } from './links.js';
 import { matchProfiles } from './profiles.js';
 import { noteOnAccount, saveAccount } from './records.js';
 import { matchHold } from './stop.js';
 
 // The accounts of an entity's directory keep up with what is done here, by whatever route.
+
+/** The active ones first, since someone who was hired again may have an old account too. */
+async function unlinkedUnder(core: Core, key: string): Promise<Account[]> {
+  const { items } = await core.store.page(scimAccounts, 'search', { key }, ({ person }) => !person);
+  return items.toSorted((a, b) => Number(b.active) - Number(a.active));
+}
 
 /** Someone whom the directory named first, and perhaps deactivated, is linked as soon as they can be recognized. */
 async function linkRecognized(core: Core, actor: Actor, code: Principal, isNew: boolean): Promise<void> {
@@ -25,9 +31,7 @@ async function linkRecognized(core: Core, actor: Actor, code: Principal, isNew: 
     ...(isUser(code) ? [keyOf(code.entity, 'email', code.email)] : []),
   ];
   for (const key of keys) {
-    const { items } = await core.store.page(scimAccounts, 'search', { key }, ({ person }) => !person);
-    // Someone who was hired again may have an old account too.
-    for (const account of items.toSorted((a, b) => Number(b.active) - Number(a.active))) {
+    for (const account of await unlinkedUnder(core, key)) {
       const linked = await withLink(core, account);
       if (linked.person !== code.person) continue;
       await matchHold(core, actor, linked, true);
@@ -56,6 +60,17 @@ async function catchUp(core: Core, actor: Actor, account: Account, code: Princip
 
 const addressOf = (code: Principal | undefined) => (code?.kind === 'user' ? code.email : undefined);
 
+/** An address that two users shared names the one who keeps it. The account may be the other's, so the name must agree. */
+async function linkLastHolder(core: Core, actor: Actor, entity: string, address: string): Promise<void> {
+  for (const account of await unlinkedUnder(core, keyOf(entity, 'email', address))) {
+    const linked = await withLink(core, account);
+    const code = await mainCodeOf(core, linked.person);
+    if (!code || !isNamedAs(account, code)) continue;
+    await matchHold(core, actor, linked, true);
+    await saveAccount(core, actor, await matchProfiles(core, actor, linked));
+  }
+}
+
 const bearsOnLink = (code: Principal | undefined) =>
   code && [code.person, isLive(code), code.role, code.profiles, addressOf(code)];
 
@@ -80,6 +95,8 @@ export async function followInAccounts(core: Core, actor: Actor): Promise<void> 
     const hasNewMarks = isNewAccess(before, after) || addressOf(before) !== addressOf(after);
     if (hasNewMarks && after.person && !(await accountOf(core, after.person)))
       await linkRecognized(core, actor, after, !before);
+    const former = addressOf(before);
+    if (former && former !== addressOf(after)) await linkLastHolder(core, actor, after.entity, former);
   }
 }
 
