@@ -125,7 +125,10 @@ function contextFor(ledger, { step, reply }, seen, either) {
 }
 
 function checkRefusal(ledger, { step, reply }, { standing }, { isRace }) {
-  if (!standing.house || isRace || reply.wasHit || reply.isUnasked) return;
+  if (isRace || reply.wasHit || reply.isUnasked) return;
+  const isDue = reply.outcome === 'refused' && operations[step.kind].mustBeTaken?.(ledger, step);
+  demand(5, !(isDue && isAllowed(ledger, standing, step)), 'the entity’s own directory was refused');
+  if (!standing.house) return;
   const statement = operations[step.kind].owed?.(ledger, step);
   demand(statement, !statement, 'the Cámara was refused');
   const { isProposal, endorsed, open } = ledger.requests[step.id] ?? {};

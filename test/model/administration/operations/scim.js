@@ -1,7 +1,17 @@
 import { CRCC_USER, documentOf, patchOf, workEmail } from '../../../scim/support.js';
 import { accountOf, followGroups, personNamed, profilesWith, send, unlink } from '../accounts.js';
 import { connectionOf, CONNECTIONS, documentFields, DOCUMENTS, PROFILES } from '../cast.js';
-import { codesOf, demand, entityOfLogin, findPerson, newAccount, personOf, stopsOn, userOf } from '../ledger.js';
+import {
+  codesOf,
+  demand,
+  entityOfLogin,
+  findPerson,
+  isAdministrator,
+  newAccount,
+  personOf,
+  stopsOn,
+  userOf,
+} from '../ledger.js';
 import { aUser } from './shared.js';
 import { isSpare, placeStop } from './stops.js';
 
@@ -30,6 +40,8 @@ const call = (scim) => ({
   may: (_ledger, { connects }, { login }) => connects === entityOfLogin(login),
 });
 
+const hasAccount = (ledger, { account }) => account in ledger.accounts;
+
 function existing(ledger, { account }) {
   demand(1, ledger.accounts[account], `${account} answered after it was deleted`);
   return ledger.accounts[account];
@@ -41,6 +53,12 @@ function checkReply(ledger, account, { said, isRace }) {
   const due = userOf(ledger, ledger.people[account.person])?.login;
   demand(1, username === due, `the account is linked to ${username ?? 'nobody'}, and not to ${due ?? 'nobody'}`);
   demand(1, active === account.active, `the account comes back with active: ${active}`);
+}
+
+/** Whether the directory has stopped someone, and whether a block or a pause has. */
+function stoppedBy(ledger, { login }) {
+  const kinds = stopsOn(ledger, login).map(({ kind }) => kind);
+  return { held: kinds.includes('directory'), otherwise: kinds.includes('block') || kinds.includes('pause') };
 }
 
 const settingActive = (active) => ({
@@ -147,17 +165,33 @@ export const scimOperations = {
     weight: 2,
     draw: withAccount(() => true),
     ...settingActive(false),
+    mustBeTaken: hasAccount,
   },
 
   activateInDirectory: {
-    after: 'deactivateInDirectory',
+    after: ['pause', 'deactivateInDirectory'],
+    // Each adds the stop that someone lacks, until one person has both.
+    makesWay(step, ledger) {
+      if (!accountAt(ledger, step) || isAdministrator(ledger, step.login)) return false;
+      const { held, otherwise } = stoppedBy(ledger, step);
+      return step.kind === 'pause' ? !otherwise : otherwise && !held;
+    },
     weight: 4,
-    draw: withAccount((ledger, { login }) => stopsOn(ledger, login).length > 0),
+    cases: ['beside another stop done'],
+    draw(ledger, random) {
+      const step = withAccount((_ledger, { login }) => stopsOn(ledger, login).length > 0)(ledger, random);
+      if (!step) return undefined;
+      const { held, otherwise } = stoppedBy(ledger, step);
+      const isLifted = held && !isAdministrator(ledger, step.login);
+      return { ...step, cases: isLifted && otherwise ? ['beside another stop'] : [] };
+    },
     ...settingActive(true),
+    mustBeTaken: hasAccount,
   },
 
   deleteInDirectory: {
     draw: withAccount(isSpare),
+    mustBeTaken: hasAccount,
     ...call((_step, { account }) => [`DELETE /Users/${account}`]),
     effect(ledger, step, context) {
       const account = existing(ledger, step);
