@@ -21,6 +21,7 @@ import { openSite } from './site.js';
 import { smallDisk, startPostgres } from './surroundings.js';
 
 const SHOWN_VIOLATIONS = 5;
+const REPLICA_SET = 'Replica set, two nodes';
 
 function readOptions() {
   try {
@@ -38,7 +39,6 @@ const options = readOptions();
 const killCount = Number(options.kills ?? (options.short ? 6 : 100));
 const hold = options.short ? 1000 : 10_000;
 const elections = options.short ? 1 : 3;
-const limitMinutes = Math.ceil((options.short ? 4 : 10) + killCount / 10);
 
 const killedStores = ['sqlite', 'postgres', ...(process.env.MONGODB_URL ? ['mongodb'] : [])];
 /** The kills are shared out evenly among the stores. */
@@ -59,7 +59,7 @@ const trials = {
     },
   }),
   ...(hasMongod() && {
-    async 'Replica set, two nodes'() {
+    async [REPLICA_SET]() {
       const set = await startReplicaSet();
       const site = await openSite({ nodeCount: 2, databaseUrl: set.url });
       return { site, faults: [majorityLost(set, hold), primaryKilled(set, elections), primaryFrozen(set, elections)] };
@@ -117,9 +117,14 @@ async function end(code, message) {
 
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => end(1, `FAILED: stopped by ${signal}`));
 process.on('uncaughtException', (error) => end(1, `FAILED: ${error.stack}`));
-setTimeout(() => end(1, `FAILED: not finished after ${limitMinutes} minutes`), limitMinutes * 60_000);
 
 const chosen = Object.entries(trials).filter(([title]) => title.startsWith(options.only ?? ''));
 if (chosen.length === 0) await end(2, `--only takes the start of one of: ${Object.keys(trials).join('; ')}`);
+
+// The replica set waits out each election, and its three servers slow the trials beside it.
+const replicaSetMinutes = chosen.some(([title]) => title === REPLICA_SET) ? 5 * elections : 0;
+const limitMinutes = Math.ceil((options.short ? 4 : 10) + killCount / 10 + replicaSetMinutes);
+setTimeout(() => end(1, `FAILED: not finished after ${limitMinutes} minutes`), limitMinutes * 60_000);
+
 const total = (await Promise.all(chosen.map(runTrial))).reduce((sum, count) => sum + count);
 await end(total > 0 ? 1 : 0, `${total > 0 ? 'FAILED' : 'OK'}: ${total} violations in ${seconds(performance.now())}`);
