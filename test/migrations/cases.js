@@ -1,21 +1,13 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { gunzipSync } from 'node:zlib';
-import { restoreBackup } from '../../dist/backup/restore.js';
-import { loadCatalog } from '../../dist/server/open-core.js';
 import { readSettings } from '../../dist/server/settings.js';
 import { ADMIN_API, apiWith } from '../support/admin-api.js';
-import { connect } from '../support/application.js';
 import { applicationOf } from '../support/directory.js';
+import { keptStore } from '../support/kept-stores.js';
 import { sqlite } from '../support/stores.js';
 import { manualClock } from '../support/system.js';
-import { terminalWorld, viaGateway } from '../support/terminals.js';
-import { useWorld } from '../support/world.js';
+import { viaGateway } from '../support/terminals.js';
 
-const fixture = (name) => fileURLToPath(new URL(`../fixtures/v1-cases/${name}`, import.meta.url));
-export const unzipped = (name) => gunzipSync(readFileSync(fixture(name)));
-export const held = JSON.parse(readFileSync(fixture('contents.json'), 'utf8'));
+const cases = keptStore('v1-cases');
+export const { held, unzipped, putSqliteStore } = cases;
 export const loginOf = (label) => held.codes[label].login;
 
 /** Two minutes after midnight in Bogotá, and so after the last day of the `overdue` replacement. */
@@ -41,42 +33,20 @@ export const FINDINGS = Object.entries(FAULTS).flatMap(([kind, subjects]) =>
   subjects.map((subject) => `${held.codes[subject]?.login ?? subject}:${kind}`),
 );
 
-export const putSqliteStore = (folder) => writeFileSync(join(folder, 'crcc.sqlite'), unzipped('crcc.sqlite.gz'));
-
 /** Fills an empty database from the backup, and leaves it to be migrated. */
-export const restoreInto = (url) =>
-  restoreBackup(
-    fixture('crcc.backup'),
-    Buffer.from(held.masterKey, 'base64'),
-    url,
-    manualClock(UPGRADED_AT),
-    loadCatalog,
-  );
-
-const applications = [
-  ...terminalWorld.directory.applications,
-  ...['tool', 'member-tool'].map((id) => applicationOf.interactive(id, id, { apis: [ADMIN_API] })),
-];
+export const restoreInto = (url) => cases.restoreInto(url, manualClock(UPGRADED_AT));
 
 /** A server that has opened the cases: the SQLite store itself, or else the backup. Four eyes are on. */
-export function useUpgradedWorld(store = sqlite) {
-  const world = useWorld({
+export const useUpgradedWorld = (store = sqlite) =>
+  cases.useOpened({
     store,
-    directory: null,
     policy: { directory: { fourEyes: true } },
-    env: { ...terminalWorld.env, CRCC_MASTER_KEY: held.masterKey },
-    async launch(starting) {
-      starting.clock.set(UPGRADED_AT);
-      if (store === sqlite) putSqliteStore(starting.folder);
-      else await restoreInto(readSettings(starting.env).databaseUrl);
-      return starting.startNode();
+    applications: ['tool', 'member-tool'].map((id) => applicationOf.interactive(id, id, { apis: [ADMIN_API] })),
+    putInPlace({ clock, folder, env }) {
+      clock.set(UPGRADED_AT);
+      return store === sqlite ? putSqliteStore(folder) : restoreInto(readSettings(env).databaseUrl);
     },
   });
-  before(async () => {
-    for (const application of applications) world.apps[application.clientId] = await connect(world.issuer, application);
-  });
-  return world;
-}
 
 const people = new WeakMap();
 

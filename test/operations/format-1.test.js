@@ -1,38 +1,18 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { isSignedIn, phoneWith, tryFactor } from '../factors/phone.js';
 import { ADMIN_API, apiWith } from '../support/admin-api.js';
-import { connect } from '../support/application.js';
 import { run } from '../support/command.js';
 import { applicationOf } from '../support/directory.js';
+import { keptStore } from '../support/kept-stores.js';
 import { onEachStore, sqlite } from '../support/stores.js';
 import { onTheDayOfTheFixtures } from '../support/system.js';
-import { terminalWorld, viaGateway } from '../support/terminals.js';
-import { useWorld } from '../support/world.js';
+import { viaGateway } from '../support/terminals.js';
 
-const fixture = (name) => fileURLToPath(new URL(`../fixtures/v1/${name}`, import.meta.url));
-const held = JSON.parse(readFileSync(fixture('contents.json'), 'utf8'));
-const applications = [
-  ...terminalWorld.directory.applications,
-  applicationOf.interactive('tool', 'Herramienta', { apis: [ADMIN_API] }),
-];
+const { held, backup, putSqliteStore, useOpened } = keptStore('v1');
+const applications = [applicationOf.interactive('tool', 'Herramienta', { apis: [ADMIN_API] })];
 
 function opensWhole(store, putInPlace) {
-  const world = useWorld({
-    store,
-    directory: null,
-    env: { CRCC_MASTER_KEY: held.masterKey },
-    launch: async (starting) => {
-      await putInPlace(starting);
-      return starting.startNode();
-    },
-  });
-  before(async () => {
-    for (const application of applications) world.apps[application.clientId] = await connect(world.issuer, application);
-  });
+  const world = useOpened({ store, applications, putInPlace });
 
   it('keeps passwords, claims, factors, locks and terminals', async () => {
     expect((await world.signIn(held.operator)).tokens.claims()).to.deep.include(held.operator.claims);
@@ -59,9 +39,7 @@ function opensWhole(store, putInPlace) {
 }
 
 describe('a SQLite store of format 1', () => {
-  const world = opensWhole(sqlite, ({ folder }) =>
-    writeFileSync(join(folder, 'crcc.sqlite'), gunzipSync(readFileSync(fixture('crcc.sqlite.gz')))),
-  );
+  const world = opensWhole(sqlite, ({ folder }) => putSqliteStore(folder));
 
   it('keeps open sign-ins', async () => {
     const tokens = await onTheDayOfTheFixtures(() => world.apps.portal.refresh(held.operator));
@@ -70,7 +48,5 @@ describe('a SQLite store of format 1', () => {
 });
 
 onEachStore('a backup of format 1', (store) => {
-  opensWhole(store, async ({ env }) =>
-    expect(await run(['restore', fixture('crcc.backup')], env)).to.include({ code: 0 }),
-  );
+  opensWhole(store, async ({ env }) => expect(await run(['restore', backup], env)).to.include({ code: 0 }));
 });

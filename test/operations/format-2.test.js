@@ -1,26 +1,18 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
-import { restoreBackup } from '../../dist/backup/restore.js';
-import { loadCatalog } from '../../dist/server/open-core.js';
 import { readSettings } from '../../dist/server/settings.js';
 import { isSignedIn, phoneWith, tryFactor } from '../factors/phone.js';
 import { scimWith } from '../scim/support.js';
 import { apiWith } from '../support/admin-api.js';
-import { connect } from '../support/application.js';
 import { run } from '../support/command.js';
 import { applicationOf } from '../support/directory.js';
+import { keptStore } from '../support/kept-stores.js';
 import { onEachStore, onStore, sqlite } from '../support/stores.js';
 import { onTheDayOfTheFixtures } from '../support/system.js';
-import { terminalWorld, viaGateway } from '../support/terminals.js';
-import { useWorld } from '../support/world.js';
+import { viaGateway } from '../support/terminals.js';
 
-const fixture = (name) => fileURLToPath(new URL(`../fixtures/v2/${name}`, import.meta.url));
-const unzipped = (name) => gunzipSync(readFileSync(fixture(name)));
-const held = JSON.parse(readFileSync(fixture('contents.json'), 'utf8'));
-const applications = [...terminalWorld.directory.applications, applicationOf.machine('reader')];
+const { held, unzipped, putSqliteStore, restoreInto, useOpened } = keptStore('v2');
 
 /** An answer without the fields that the recorded one lacks, since a later release may add some. */
 function cutTo(recorded, answer) {
@@ -30,19 +22,14 @@ function cutTo(recorded, answer) {
 }
 
 function opensWhole(store, putInPlace, { hasSignIns } = {}) {
-  const world = useWorld({
+  const world = useOpened({
     store,
-    directory: null,
     policy: held.policy,
-    env: { ...terminalWorld.env, CRCC_MASTER_KEY: held.masterKey },
-    async launch(starting) {
+    applications: [applicationOf.machine('reader')],
+    putInPlace(starting) {
       starting.clock.set(held.stoppedAt);
-      await putInPlace(starting);
-      return starting.startNode();
+      return putInPlace(starting);
     },
-  });
-  before(async () => {
-    for (const application of applications) world.apps[application.clientId] = await connect(world.issuer, application);
   });
   const getsPastPassword = async (person) => (await world.tryPassword(person)).step === 'code';
 
@@ -84,20 +71,9 @@ function opensWhole(store, putInPlace, { hasSignIns } = {}) {
 }
 
 onStore(sqlite, 'a store of format 2', (store) =>
-  opensWhole(store, ({ folder }) => writeFileSync(join(folder, 'crcc.sqlite'), unzipped('crcc.sqlite.gz')), {
-    hasSignIns: true,
-  }),
+  opensWhole(store, ({ folder }) => putSqliteStore(folder), { hasSignIns: true }),
 );
 
 onEachStore('a backup of format 2', (store) =>
-  opensWhole(store, ({ env, clock }) => {
-    const { databaseUrl } = readSettings(env);
-    return restoreBackup(
-      fixture('crcc.backup'),
-      Buffer.from(held.masterKey, 'base64'),
-      databaseUrl,
-      clock,
-      loadCatalog,
-    );
-  }),
+  opensWhole(store, ({ env, clock }) => restoreInto(readSettings(env).databaseUrl, clock)),
 );
