@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
 import { startDemo } from '../../dist/demo/demo.js';
 import { newcomer } from '../console/cast.js';
 import { consoleTab } from '../console/tab.js';
@@ -14,12 +15,22 @@ const PASSWORD = 'CAmara2026';
 inChromium('the pictures of the guides', (newTab) => {
   let demo, camara, member;
 
-  async function signIn(username) {
+  /** The demo's first notices arrive at about the same time, so the code need not be the latest mail. */
+  async function codeSentTo(address) {
+    for (let tries = 0; tries < 100; tries += 1) {
+      const mails = await (await fetch(`${demo.urls.mailbox}/messages.json`)).json();
+      const [code] = mails.filter(({ to }) => to === address).flatMap(({ text }) => text.match(/^\d{6}$/m) ?? []);
+      if (code) return code;
+      await pause(100);
+    }
+    throw new Error(`no code was mailed to ${address}`);
+  }
+
+  async function signIn(username, email) {
     const agent = new Agent(demo.urls.issuer);
     const { password } = demo.people.find(({ login }) => login === username);
     const asked = await (await agent.get('/console')).submit({ username, password });
-    const [{ text }] = await (await fetch(`${demo.urls.mailbox}/messages.json`)).json();
-    const change = await asked.submit({ code: /^\d{6}$/m.exec(text)[0] });
+    const change = await asked.submit({ code: await codeSentTo(email) });
     await change.submit({ password: PASSWORD, confirmation: PASSWORD });
     return { agent };
   }
@@ -44,8 +55,8 @@ inChromium('the pictures of the guides', (newTab) => {
       CRCC_DATA_DIR: scratchFolder(),
       CRCC_CONFIG: config,
     });
-    camara = await signIn('CRCCCRESTREPO');
-    member = await signIn('M001AMUNOZ');
+    camara = await signIn('CRCCCRESTREPO', 'crestrepo@example.com');
+    member = await signIn('M001AMUNOZ', 'amunoz@example.com');
   });
   after(() => demo?.close());
 
