@@ -1,7 +1,6 @@
 import type { Core } from '../core.js';
 import { sameSecret } from '../kernel/ids.js';
 import type { Application } from '../rules/application.js';
-import { ownConnections } from './scim.js';
 
 /** A client secret has 32 characters or more, so a fast keyed digest is enough. */
 export const secretDigest = (core: Core, secret: string): string => core.vault.mac('client-secret', secret);
@@ -14,10 +13,6 @@ export function acceptsSecret(core: Core, application: Application, secret: stri
   return application.secrets.some(({ digest, until = Infinity }) => sameSecret(digest, offered) && now < until);
 }
 
-/** Whether it is the application's latest secret or SCIM token. One that was replaced may still work for a while. */
-export async function isLatestSecret(core: Core, application: Application, secret: string): Promise<boolean> {
-  const token = (await core.store.get(ownConnections, application.id))?.tokens.at(-1);
-  return application.secrets.at(-1)?.digest === secretDigest(core, secret)
-    ? acceptsSecret(core, application, secret)
-    : token?.digest === tokenDigest(core, secret) && core.clock.now() < token.until;
-}
+/** One that was replaced may still work for a while. */
+export const isLatestSecret = (core: Core, application: Application, secret: string): boolean =>
+  application.secrets.at(-1)?.digest === secretDigest(core, secret) && acceptsSecret(core, application, secret);

@@ -1,7 +1,6 @@
 import type { Core } from '../core.js';
 import { DAY, MINUTE } from '../kernel/clock.js';
 import { newId } from '../kernel/ids.js';
-import type { Text } from '../kernel/text.js';
 import { newRow, type Collection, type Companion } from '../store/collection.js';
 
 /**
@@ -16,8 +15,6 @@ export interface KeptSecret {
   /** The id of a user or terminal, or of an application. */
   user: string;
   login: string;
-  /** What a page calls it, if not its login. */
-  label?: Text | string;
   /** The console's page that comes next. */
   onward?: string;
   sealedPassword: string;

@@ -56,7 +56,7 @@ async function showBatch(visit: Visit): Promise<void> {
   renderConsole(visit, 'secrets', {
     title: titleOf(batch, items),
     secrets: items.map(({ kept, principal, password }) => ({
-      label: kept.label ?? kept.login,
+      label: kept.login,
       holder: principal && holderOf(principal)?.name,
       value: password,
     })),
@@ -94,7 +94,7 @@ async function listBatches(visit: Visit): Promise<void> {
     return seeOther(visit.ctx, `/console/keys/${newest.batch}`);
   const table = {
     columns: [text('De', 'Of'), text('Disponible hasta', 'Available until')],
-    rows: kept.map(({ batch, login, label = login, until }) => [linkTo(`/keys/${batch}`, label), atInstant(until)]),
+    rows: kept.map(({ batch, login, until }) => [linkTo(`/keys/${batch}`, login), atInstant(until)]),
     empty: text('No tiene claves ni secretos recientes.', 'You have no recent keys or secrets.'),
   };
   renderConsole(visit, 'sections', {

@@ -15,7 +15,7 @@ import { seeOther } from '../../web/request.js';
 import { renderConsole, route, type ConsoleRoute, type Frame, type Visit } from './console.js';
 import { findKeptForm } from './kept-forms.js';
 import { reachSection } from './reach.js';
-import { showKeys, showSecret, type ClientSecret } from './secrets.js';
+import { showKeys, showOnce, showSecret, type ClientSecret, type OnlyCopy } from './secrets.js';
 import { NOT_SENT_YET } from './sign-in-again.js';
 
 export interface Outcome {
@@ -28,6 +28,7 @@ export interface Outcome {
   /** Where their handover is recorded, if not on the first one's own page. */
   handoverPath?: string;
   secret?: ClientSecret;
+  onlyCopy?: OnlyCopy;
   /** The change waits for a second administrator. */
   pending?: Request;
 }
@@ -109,10 +110,11 @@ async function open(visit: Visit, action: Action): Promise<void> {
 async function conclude(
   visit: Visit,
   action: Action,
-  { to = action.back, message = SAVED, tone = 'success', keys = [], handoverPath, secret, pending }: Outcome,
+  { to = action.back, message = SAVED, tone = 'success', keys = [], handoverPath, secret, onlyCopy, pending }: Outcome,
 ) {
   const { core, ctx } = visit;
   if (keys.some((key) => key.initialPassword)) return showKeys(visit, keys, handoverPath);
+  if (onlyCopy) return showOnce(visit, [onlyCopy], to.href);
   if (secret) return showSecret(visit, secret, to);
   if (message === null) return seeOther(ctx, to.href);
   if (!pending) return redirectWith(core, ctx, to.href, { tone, message });

@@ -15,7 +15,12 @@ export const KEY_NOT_REPEATED = text(
 
 export const CONTINUE = text('Continuar', 'Continue');
 
-type Secret = Pick<KeptSecret, 'user' | 'login' | 'label' | 'hashDigest'> & { value: string };
+type Secret = Pick<KeptSecret, 'user' | 'login' | 'hashDigest'> & { value: string };
+
+export interface OnlyCopy {
+  label: Text | string;
+  value: string;
+}
 
 async function isKept({ core, actor }: Visit, batch: string, secrets: Secret[], onward: string): Promise<boolean> {
   const common = { owner: ownerOf(actor), batch, onward };
@@ -28,19 +33,25 @@ async function isKept({ core, actor }: Visit, batch: string, secrets: Secret[], 
   }
 }
 
-/**
- * The one way that the console shows a secret: it is kept, and shown on a page that can be reloaded and returned to.
- * This reply shows it instead if it could not be read back, as when the store fails or the key is the reader's own.
- */
-async function reveal(visit: Visit, batch: string, secrets: Secret[], onward: string): Promise<void> {
-  if (await isKept(visit, batch, secrets, onward)) return seeOther(visit.ctx, `/console/keys/${batch}`);
+/** Secrets of which no copy is kept, so that this reply alone shows them. */
+export function showOnce(visit: Visit, secrets: OnlyCopy[], onward: string): void {
   renderConsole(visit, 'secrets', {
     title: text('Guarde esto ahora', 'Keep this now'),
-    secrets: secrets.map(({ login, label = login, value }) => ({ label, value })),
+    secrets,
     onward: { label: CONTINUE, href: onward },
     navigation: undefined,
     searchable: false,
   });
+}
+
+/**
+ * The usual way that the console shows a secret: it is kept, and shown on a page that can be reloaded and returned to.
+ * This reply shows it instead if it could not be read back, as when the store fails or the key is the reader's own.
+ */
+async function reveal(visit: Visit, batch: string, secrets: Secret[], onward: string): Promise<void> {
+  if (await isKept(visit, batch, secrets, onward)) return seeOther(visit.ctx, `/console/keys/${batch}`);
+  const copies = secrets.map(({ login, value }) => ({ label: login, value }));
+  showOnce(visit, copies, onward);
 }
 
 /** `handoverPath` is where their handover is recorded, if that is not the usual page. */
@@ -53,12 +64,10 @@ export function showKeys(visit: Visit, assigned: WithKey[], handoverPath?: strin
   return reveal(visit, batch, secrets, `/console${handoverPath ?? usual}`);
 }
 
-/** An application's new secret or token. Without a label it goes by the client id. */
 export interface ClientSecret {
   clientId: string;
-  label?: Text;
   value: string;
 }
 
-export const showSecret = (visit: Visit, { clientId, ...secret }: ClientSecret, onward: Link): Promise<void> =>
-  reveal(visit, newId(), [{ user: clientId, login: clientId, ...secret }], onward.href);
+export const showSecret = (visit: Visit, { clientId, value }: ClientSecret, onward: Link): Promise<void> =>
+  reveal(visit, newId(), [{ user: clientId, login: clientId, value }], onward.href);

@@ -56,16 +56,11 @@ const credentialFields = (kind = 'token'): Field[] => [
   },
 ];
 
-const shown = ({ connection, token, clientSecret }: WithCredential): Outcome => ({
-  to: linkToConnection(connection),
-  secret: {
-    clientId: connection.application.id,
-    label: token
-      ? text(`Token de «${connection.application.name}»`, `Token of “${connection.application.name}”`)
-      : undefined,
-    value: token ?? clientSecret ?? '',
-  },
-});
+function shown({ connection, token, clientSecret = '' }: WithCredential): Outcome {
+  const [to, { id, name }] = [linkToConnection(connection), connection.application];
+  if (!token) return { to, secret: { clientId: id, value: clientSecret } };
+  return { to, onlyCopy: { label: text(`Token de «${name}»`, `Token of “${name}”`), value: token } };
+}
 
 const connectionIn = ({ core, actor, param }: Visit) => getConnection(core, actor, param('code'), param('id'));
 

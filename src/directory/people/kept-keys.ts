@@ -47,7 +47,7 @@ export async function openKept(core: Core, actor: Actor, kept: KeptSecret): Prom
   if (kept.hashDigest === undefined) {
     const application = await core.store.get(applications, kept.user);
     if (!application || !allows(() => requireWithin(actor, application.entity ?? CLEARING_HOUSE))) return undefined;
-    return (await isLatestSecret(core, application, password)) ? { kept, password } : undefined;
+    return isLatestSecret(core, application, password) ? { kept, password } : undefined;
   }
   const principal = await core.store.get(principals, kept.user);
   if (!principal || !awaitsHandover(principal) || aboutKey(principal).hashDigest !== kept.hashDigest) return undefined;

@@ -129,12 +129,16 @@ describe('keys and secrets', () => {
         expect((await page.agent.get(url)).notice).to.equal('keys_delivered');
     });
 
-    it('are gone once a directory’s token is replaced, though it still works', async () => {
+    it('are not kept at all if they are a directory’s token, which only the reply that makes it shows', async () => {
       await office.camara.api(`PATCH /entities/${office.entity}`, { scimAllowed: true });
       const form = await office.open(office.admin, `/scim/${office.entity}/connect`);
       const first = await form.submit({ name: 'Entra ID' });
+      const repeated = await form.submit({ name: 'Entra ID' });
       const second = await (await (await first.follow('Continuar')).follow('Renovar la credencial')).submit();
-      expect([first, await first.agent.get(first.url), second].map((page) => secretsOn(page).length)).to.eql([1, 0, 1]);
+      const pages = [first, repeated, await first.agent.get(first.url), second];
+      expect(pages.map((page) => secretsOn(page).length)).to.eql([1, 0, 0, 1]);
+      for await (const { body } of world.core.store.rowsOf(keptSecrets.name))
+        expect(JSON.parse(body).user).not.to.match(/^scim-/);
     });
 
     it('are shown in the reply itself if the store cannot keep them', async () => {
@@ -143,7 +147,7 @@ describe('keys and secrets', () => {
       backend.insert = (row, others) =>
         row.collection === keptSecrets.name ? Promise.reject(new Error('down')) : insert.call(backend, row, others);
       const page = await assign().finally(() => (backend.insert = insert));
-      expect([secretsOn(page).length, page.text.includes('no fue posible conservar')]).to.eql([1, true]);
+      expect([secretsOn(page).length, page.text.includes('una sola vez')]).to.eql([1, true]);
       expect(page.dom.querySelectorAll('main a, nav a').map((link) => link.closest('details') !== null)).to.eql([true]);
     });
 
