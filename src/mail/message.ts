@@ -57,7 +57,6 @@ export function mail(
   const urgentKind = message.code === undefined ? linkMail : codeMail;
   const payload = { to, message: withLanguage(core, message, to.locale) };
   return enqueue(core, expiresAt === undefined ? noticeMail : urgentKind, payload, {
-    label: `${message.id} → ${to.address}`,
     user: to.user,
     mail: { message: message.id, subject: message.subject, address: to.address },
     giveUpAt: expiresAt,

@@ -25,8 +25,8 @@ export interface Addressee {
 export interface Job {
   id: string;
   kind: string;
-  /** What it is and for whom, in the clear, for operators. */
-  label: string;
+  /** What it is and for whom, in the clear, for operators. A job with `mail` needs none. */
+  label?: string;
   user?: Addressee;
   /** For a mail: which one, and where to. Never its body. */
   mail?: { message: string; subject: Text; address: string };

@@ -24,7 +24,7 @@ const REFUSED_NOTE = text(
   'A refused mail is not tried again. Check that the address is spelt right and that the mailbox exists.',
 );
 
-function subjectOf({ mail, kind, label }: Job): Value {
+function subjectOf({ mail, kind, label = '' }: Job): Value {
   if (mail) return mail.subject;
   // A mail that format 1 queued has only its label, which is `message → address`.
   const [message = '', address] = label.split(' → ');
