@@ -14,6 +14,7 @@ import { renderProviderError, renderSignedOut, renderSignOut } from './pages.js'
 import { stateOf } from './request-state.js';
 import { defaultResource, resourceServer } from './resources.js';
 import { settleAuthorizationScope } from './scopes.js';
+import { SigningKey } from './signing-key.js';
 import { boundForStrangers } from './strangers.js';
 import type { TokenKeys } from './token-keys.js';
 
@@ -27,7 +28,7 @@ export function providerConfiguration(core: Core, keys: TokenKeys): Configuratio
     token.resourceServer?.accessTokenTTL ?? Number(client.access_seconds ?? tokens.accessSeconds);
   return {
     adapter: (model) => boundForStrangers(core, model, adapterFor(core, keys, model)),
-    jwks: { keys: keys.privateKeys },
+    jwks: { keys: keys.privateKeys.map((key) => new SigningKey(key)) },
     cookies: {
       keys: [core.vault.key('cookies')],
       names: {
@@ -85,6 +86,7 @@ export function providerConfiguration(core: Core, keys: TokenKeys): Configuratio
     renderError: (ctx, out, error) => renderProviderError(core, ctx, out, error),
     features: {
       devInteractions: { enabled: false },
+      externalSigningSupport: { enabled: true, ack: 'experimental-01' },
       dPoP: { enabled: true },
       mTLS: { enabled: true, certificateBoundAccessTokens: true, getCertificate: (ctx) => factsOf(ctx).certificate },
       fapi: { enabled: true, profile: (_ctx, client) => (client?.fapi2 === true ? '2.0' : undefined) },
