@@ -1,28 +1,31 @@
 import type { Core } from '../core.js';
 import { timeOrderedId } from '../kernel/ids.js';
+import { merged } from '../kernel/merged.js';
 import type { Principal } from '../rules/principal.js';
-import { newRow, type Companion } from '../store/collection.js';
+import type { Companion } from '../store/collection.js';
 import type { Reason } from '../words/reasons.js';
 import type { Actor } from './actor.js';
 import type { AuditEvent, Happening } from './event.js';
-import { auditRecords, pendingMac } from './trail.js';
+import { pendingRow } from './trail.js';
+
+const NOT_RECORDED = { person: undefined, signInIsOld: undefined };
 
 /** RFC 8785 has no form for half a surrogate pair, which a caller can send and cutting a text can leave. */
-function wellFormed(event: AuditEvent): AuditEvent {
+function wellFormedJson(event: AuditEvent): string {
   const written = JSON.stringify(event);
-  if (!written.includes('\\ud')) return event;
+  if (!written.includes('\\ud')) return written;
   const mended = written.replace(/\\(?:\\|(ud[89a-f]..))/g, (escape, half) => (half ? '\ufffd' : escape));
-  return JSON.parse(mended) as AuditEvent;
+  return JSON.stringify(JSON.parse(mended));
 }
 
 /** The record of a happening, to be stored as a companion of the change that it describes. */
 export function audit(core: Core, by: Actor, happening: Happening): Companion {
-  const { address, application, signIn, ...actor } = { ...by, person: undefined, signInIsOld: undefined };
+  const { address, application, signIn, ...actor } = merged(by, NOT_RECORDED);
   const now = core.clock.now();
   const id = timeOrderedId(now);
   const time = new Date(now).toISOString();
   const outcome = happening.outcome ?? 'success';
-  const event = wellFormed({
+  const written = wellFormedJson({
     id,
     time,
     actor,
@@ -33,7 +36,7 @@ export function audit(core: Core, by: Actor, happening: Happening): Companion {
     outcome,
     change: core.change?.number,
   });
-  return newRow(auditRecords, { id, event, mac: pendingMac(core, event) });
+  return pendingRow(core, id, written);
 }
 
 export const about = (principal: Principal): Pick<Happening, 'entity' | 'subject'> => ({

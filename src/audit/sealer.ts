@@ -24,7 +24,7 @@ export interface Head {
   checkpoint: string;
 }
 
-type Pending = RawRow & { event: AuditEvent };
+type Pending = Pick<RawRow, 'id' | 'version'> & { event: AuditEvent };
 
 /** What a process remembers only to spare work: whose turn it is, and the root whose tiles it knows to be stored. */
 const sealers = new WeakMap<Store, { turns: Turns; tiled?: string }>();
@@ -86,7 +86,7 @@ async function sift(core: Core, rows: RawRow[]): Promise<Pending[]> {
     const record = bodyOf<AuditRecord>(row);
     if (!isGenuineRow(core, row, record)) {
       if (record.forged === undefined) await setAside(core, row);
-    } else if (row.sort === row.id) genuine.push({ ...row, event: record.event });
+    } else if (row.sort === row.id) genuine.push({ id: row.id, version: row.version, event: record.event });
   }
   return genuine;
 }

@@ -1,7 +1,7 @@
 import type { Core } from '../core.js';
 import { sameSecret } from '../kernel/ids.js';
-import type { StoredRow } from '../store/backend.js';
-import type { Collection } from '../store/collection.js';
+import type { Row, StoredRow } from '../store/backend.js';
+import { newRow, type Collection } from '../store/collection.js';
 import { searchKeys, wordsOf } from '../store/search.js';
 import { attemptKeysOf } from './attempts.js';
 import type { AuditEvent } from './event.js';
@@ -72,8 +72,13 @@ export const auditRecords: Collection<AuditRecord> = {
   indexes: { pending: { keys: ({ forged }) => (forged === undefined ? ['all'] : []) } },
 };
 
-export const pendingMac = ({ vault }: Core, event: AuditEvent): string =>
-  vault.mac('audit-pending', JSON.stringify(event));
+const pendingMac = ({ vault }: Core, eventJson: string): string => vault.mac('audit-pending', eventJson);
+
+/** The row of an `AuditRecord`, around an event that is already written out. */
+export const pendingRow = (core: Core, id: string, eventJson: string): Row => ({
+  ...newRow(auditRecords, { id } as AuditRecord),
+  body: `{"id":"${id}","event":${eventJson},"mac":"${pendingMac(core, eventJson)}"}`,
+});
 
 export const sealedMac = ({ vault }: Core, index: number, hash: string): string =>
   vault.mac('audit-sealed', `${index} ${hash}`);
@@ -81,7 +86,8 @@ export const sealedMac = ({ vault }: Core, index: number, hash: string): string 
 /** Whether this server wrote a pending row as it now stands. One that is set to expire would be swept away. */
 export function isGenuineRow(core: Core, row: StoredRow, { id, event, mac, forged }: AuditRecord): boolean {
   if (typeof mac !== 'string' || forged !== undefined || row.expiresAt !== null) return false;
-  return id === row.id && id === (event as AuditEvent | undefined)?.id && sameSecret(mac, pendingMac(core, event));
+  if (id !== row.id || id !== (event as AuditEvent | undefined)?.id) return false;
+  return sameSecret(mac, pendingMac(core, JSON.stringify(event)));
 }
 
 /** Few enough that sealing them keeps no request waiting for long. */

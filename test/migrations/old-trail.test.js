@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { exportEntity } from '../../dist/audit/export.js';
 import { latestUnder } from '../../dist/audit/read.js';
 import { sealPending } from '../../dist/audit/sealer.js';
-import { pendingMac } from '../../dist/audit/trail.js';
+import { pendingRow } from '../../dist/audit/trail.js';
 import { verifyLive } from '../../dist/audit/verify-live.js';
 import { bundleOldTrail } from '../../dist/migrations/old-trail.js';
 import { toRow } from '../../dist/store/collection.js';
@@ -37,7 +37,9 @@ describe('a trail of format 1', () => {
       const mac = core.vault.mac('audit-batch', JSON.stringify([last.size, unsettled]));
       await rewrite('audit_batches', { ...last, unsettled, mac });
       const { id, event } = records.at(-1);
-      await rewrite('audit', { id, event, mac: pendingMac(core, event) }, { pending: { keys: ['all'], sort: id } });
+      await rewrite('audit', JSON.parse(pendingRow(core, id, JSON.stringify(event)).body), {
+        pending: { keys: ['all'], sort: id },
+      });
       await bundleOldTrail(core);
       await verifyLive(core, []);
       expect(contentOf(await sealedIn(core)).slice(0, last.size)).to.eql(contentOf(records));
