@@ -135,10 +135,8 @@ export async function authorizeSignIn(
   if (refusal) return deny(refusal);
 
   const keyPolicy = tightened(core.policy[wayInOf(principal)], segment);
-  return {
-    ...standing,
-    claims: claimsOf({ principal, entity, application, permissions, keyPolicy, day: today(core) }),
-  };
+  const claims = claimsOf({ principal, entity, application, permissions, keyPolicy, day: today(core) });
+  return { signIn: standing.signIn, principal, entity, claims };
 }
 
 /** The same question for an application that acts for itself. */

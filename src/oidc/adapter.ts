@@ -4,6 +4,7 @@ import { authorizeMachine } from '../access/gate.js';
 import type { Core } from '../core.js';
 import { findApplication } from '../records/built-in.js';
 import { epochSeconds, HOUR } from '../kernel/clock.js';
+import { merged } from '../kernel/merged.js';
 import { DuplicateKey } from '../store/backend.js';
 import { newRow } from '../store/collection.js';
 import { asUserinfoToken, findJwt } from './access-tokens.js';
@@ -23,11 +24,8 @@ function currentRequest(): KoaContextWithOIDC {
 /** The sign-in pages use sessions too, outside any request to the provider. */
 const readerIfAny = (core: Core): Core => (Provider.ctx ? readerOf(core, Provider.ctx) : core);
 
-const payloadOf = ({ payload }: ProviderRecord, id: string, spent = false): AdapterPayload => ({
-  ...payload,
-  jti: id,
-  consumed: spent ? epochSeconds(Date.now()) : undefined,
-});
+const payloadOf = ({ payload }: ProviderRecord, id: string, spent = false): AdapterPayload =>
+  merged(payload, { jti: id, consumed: spent ? epochSeconds(Date.now()) : undefined });
 
 class StoredModel implements Adapter {
   constructor(
@@ -172,7 +170,7 @@ class Sessions extends StoredModel {
 
   override async find(id: string): Promise<AdapterPayload | undefined> {
     const payload = await super.find(id);
-    return payload && !payload.consumed ? { ...payload, exp: epochSeconds(Date.now() + HOUR) } : undefined;
+    return payload && !payload.consumed ? merged(payload, { exp: epochSeconds(Date.now() + HOUR) }) : undefined;
   }
 }
 

@@ -119,3 +119,14 @@ export function issueWithoutApiAs(provider: Provider, termsOf: (client: Client) 
     };
   }
 }
+
+/**
+ * The provider gives each context a getter of its own, which V8 keeps among the old objects. All that the context leads
+ * to would be copied there too, and stay until a full collection.
+ */
+export function emptyOnceAnswered(ctx: KoaContextWithOIDC): void {
+  ctx.res.once('close', () => {
+    for (const holder of [ctx.oidc ?? {}, ctx] as Record<string, unknown>[])
+      for (const name of Object.keys(holder)) holder[name] = undefined;
+  });
+}

@@ -2,10 +2,10 @@ import { errors, type KoaContextWithOIDC } from 'oidc-provider';
 import { recordRepeatableRefusal } from '../access/anonymous-records.js';
 import { recordActivity } from '../access/sign-ins.js';
 import { actorOf, anonymous } from '../audit/actor.js';
-import type { Happening } from '../audit/event.js';
 import { about, audit, failure } from '../audit/record.js';
 import type { Core } from '../core.js';
 import { digest } from '../kernel/ids.js';
+import { merged } from '../kernel/merged.js';
 import type { Companion } from '../store/collection.js';
 import { asReason } from '../words/reasons.js';
 import { revokeJwt } from './access-tokens.js';
@@ -59,19 +59,18 @@ async function storeIssue(core: Core, ctx: KoaContextWithOIDC, record: Recorder)
 }
 
 /** Nothing leaves until it is stored together with its record. */
-async function recordIssue(core: Core, ctx: KoaContextWithOIDC, happening: Happening): Promise<void> {
+async function recordIssue(core: Core, ctx: KoaContextWithOIDC, kind: string, details: object): Promise<void> {
   countFinished(core, ctx);
   const { decision } = stateOf(ctx);
   if (!decision || decision.denial) {
     const application = await applicationOf(core, ctx);
     const subject = { type: 'application', id: application?.id ?? '', name: application?.name };
-    const record = () => audit(core, callerOf(ctx), { ...happening, entity: application?.entity, subject });
+    const record = () => audit(core, callerOf(ctx), { kind, details, entity: application?.entity, subject });
     return storeIssue(core, ctx, record);
   }
   const { principal, signIn } = decision;
   const actor = actorOf(principal, originOf(ctx), signIn.id);
-  const record: Recorder = (details) =>
-    audit(core, actor, { ...happening, ...about(principal), details: { ...happening.details, ...details } });
+  const record: Recorder = (more) => audit(core, actor, { kind, details: merged(details, more), ...about(principal) });
   await Promise.all([storeIssue(core, ctx, record), recordActivity(core, signIn)]);
 }
 
@@ -102,8 +101,9 @@ async function afterToken(core: Core, ctx: KoaContextWithOIDC): Promise<void> {
   Object.assign(ctx.body as object, { scope: wholeScopeOf(token) || undefined }, keycloakReplyMembers(core, ctx));
   const { roles, permissions } = token.extra ?? {};
   const tokenId = tokenIdOf(token, (ctx.body as { access_token: string }).access_token);
-  const details = { tokenId, grantType: ctx.oidc.params?.grant_type, audience: token.aud, scope: token.scope };
-  await recordIssue(core, ctx, { kind: 'token.issued', details: { ...details, roles, permissions } });
+  const grantType = ctx.oidc.params?.grant_type;
+  const details = { tokenId, grantType, audience: token.aud, scope: token.scope, roles, permissions };
+  await recordIssue(core, ctx, 'token.issued', details);
 }
 
 async function afterAuthorization(core: Core, ctx: KoaContextWithOIDC): Promise<void> {
@@ -111,7 +111,7 @@ async function afterAuthorization(core: Core, ctx: KoaContextWithOIDC): Promise<
   const { decision, error, issued } = stateOf(ctx);
   if (!error && issued.length > 0) {
     const details = { scope: ctx.oidc.entities.AuthorizationCode?.scope, singleSignOn: !ctx.oidc.result?.login };
-    return recordIssue(core, ctx, { kind: 'authorization.granted', details });
+    return recordIssue(core, ctx, 'authorization.granted', details);
   }
   // Being sent to sign in for the first time is no refusal.
   if (decision?.denial && decision.principal) await recordRefusal(core, ctx, 'authorization.refused');

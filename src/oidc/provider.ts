@@ -16,7 +16,7 @@ import { KEYCLOAK_PREFIX } from './keycloak-addresses.js';
 import { refreshJwt, termsWithoutApi } from './keycloak-tokens.js';
 import { outcomes } from './outcomes.js';
 import { noteApplicationRefusal } from './refusal-causes.js';
-import { applicationOf, stateOf } from './request-state.js';
+import { applicationOf, releaseState, stateOf } from './request-state.js';
 import { TooManyRequests } from './strangers.js';
 import type { TokenKeys } from './token-keys.js';
 
@@ -85,6 +85,8 @@ export function createProvider(core: Core, keys: TokenKeys): Provider {
   provider.use(async (context, next) => {
     const ctx = context as KoaContextWithOIDC;
     await aroundProvider(core, provider, ctx, next).catch((error: unknown) => answerFault(core, ctx, error));
+    releaseState(ctx);
+    internals.emptyOnceAnswered(ctx);
   });
   return provider;
 }

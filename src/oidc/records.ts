@@ -3,6 +3,7 @@ import { signIns } from '../access/sign-ins.js';
 import type { Core } from '../core.js';
 import { DAY, SECOND } from '../kernel/clock.js';
 import { digest } from '../kernel/ids.js';
+import { merged } from '../kernel/merged.js';
 import { lead, type Collection, type Companion } from '../store/collection.js';
 
 /** When a refresh token was exchanged, and for which: the successor is encrypted. */
@@ -51,7 +52,7 @@ export function spend(core: Core, model: string, id: string, companions: Compani
     recordId(model, id),
     (record) =>
       record && !record.spent
-        ? { save: { ...record, spent: true, replaced }, with: companions, result: { first: true, record } }
+        ? { save: merged(record, { spent: true, replaced }), with: companions, result: { first: true, record } }
         : { result: { first: false, record } },
   );
 }

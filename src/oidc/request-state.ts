@@ -47,6 +47,11 @@ export function stateOf(ctx: KoaContextWithOIDC): RequestState {
   return state;
 }
 
+/** The provider's context outlives its request until a full collection, and would take all of this along. */
+export function releaseState(ctx: KoaContextWithOIDC): void {
+  states.delete(ctx);
+}
+
 /** For a request's own records: each record is fetched once, together with those that it leads to. */
 export const readerOf = (core: Core, ctx: KoaContextWithOIDC): Reader =>
   (stateOf(ctx).reader ??= { ...core, store: new ReadAhead(core.store) });
@@ -68,7 +73,20 @@ export async function ownerOf(core: Core, ctx: KoaContextWithOIDC, clientId?: st
   return owner;
 }
 
+/** With no sign-in or no application there is nothing to ask the gate, and no answer to record. */
+const SIGNED_OUT: Denied = { denial: 'signed_out' };
+
 const isBrowserRoute = (ctx: KoaContextWithOIDC) => ['authorization', 'resume'].includes(ctx.oidc.route);
+
+async function askGate(core: Core, ctx: KoaContextWithOIDC, signInId: string, clientId?: string) {
+  const application = await applicationOf(core, ctx, clientId);
+  if (!application) return SIGNED_OUT;
+  // Read before the gate is asked, so that a grant never carries the epoch of a stop that the gate did not see.
+  await ownerOf(core, ctx, application.id);
+  const acrValues = ctx.oidc.params?.acr_values as string | undefined;
+  const browser = isBrowserRoute(ctx) ? { address: factsOf(ctx).address, acrValues } : undefined;
+  return authorizeSignIn(readerOf(core, ctx), signInId, application, browser);
+}
 
 /** Asks the gate, once for each request. */
 export async function decide(
@@ -77,17 +95,12 @@ export async function decide(
   signInId: string | undefined,
   clientId = ctx.oidc.client?.clientId,
 ): Promise<Granted | Denied> {
-  const state = stateOf(ctx);
-  const application = await applicationOf(core, ctx, clientId);
-  if (!application || signInId === undefined) return { denial: 'signed_out' };
-  // Read before the gate is asked, so that a grant never carries the epoch of a stop that the gate did not see.
-  await ownerOf(core, ctx, application.id);
-  const key = `${signInId} ${application.id}`;
-  const acrValues = ctx.oidc.params?.acr_values as string | undefined;
-  const browser = isBrowserRoute(ctx) ? { address: factsOf(ctx).address, acrValues } : undefined;
-  const decision = state.decisions.get(key) ?? authorizeSignIn(readerOf(core, ctx), signInId, application, browser);
-  state.decisions.set(key, decision);
-  return (state.decision = await decision);
+  if (signInId === undefined) return SIGNED_OUT;
+  const [state, key] = [stateOf(ctx), `${signInId} ${clientId}`];
+  const asked = state.decisions.get(key) ?? askGate(core, ctx, signInId, clientId);
+  state.decisions.set(key, asked);
+  const decision = await asked;
+  return decision === SIGNED_OUT ? decision : (state.decision = decision);
 }
 
 export const originOf = (ctx: KoaContextWithOIDC) => ({

@@ -46,7 +46,7 @@ export function inRanges(value: string, ranges: readonly string[]): boolean {
 
 /** What a limit counts by: an IPv6 subscriber holds a whole /64. */
 export function subscriberOf(value: string): string {
-  const address = parseStrictly(value);
+  const address = isIPv4(value) ? undefined : parseStrictly(value);
   return address instanceof ipaddr.IPv6 ? `${address.parts.slice(0, 4).join(':')}/64` : value;
 }
 

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { decodeJwt } from 'jose';
+import Provider from 'oidc-provider';
 import * as client from 'openid-client';
 import * as internals from '../../dist/oidc/internals.js';
 import { HOME, newTerminal, TERMINAL_GRANT } from '../support/terminals.js';
@@ -84,6 +86,21 @@ describe('the uses of oidc-provider that it does not promise', () => {
     },
     async mintRefreshTokensWith() {
       expect(decodeJwt((await legacy.refresh(await legacy.tokensFor(agent))).refresh_token).typ).to.equal('Refresh');
+    },
+    async emptyOnceAnswered() {
+      const provider = new Provider('http://localhost', {});
+      let closed;
+      provider.use(async (ctx, next) => {
+        await next();
+        internals.emptyOnceAnswered(ctx);
+        closed = once(ctx.res, 'close').then(() => ctx);
+      });
+      const server = provider.listen(0, '127.0.0.1');
+      await once(server, 'listening');
+      const { keys } = await (await fetch(`http://127.0.0.1:${server.address().port}/jwks`)).json();
+      const { req, response, oidc } = await closed;
+      server.close().closeAllConnections();
+      expect([keys.length > 0, req, response, oidc.entities]).to.eql([true, undefined, undefined, undefined]);
     },
     async issueWithoutApiAs() {
       const service = await registerKeycloak(world, 'service', { apis: [] });
