@@ -56,6 +56,8 @@ export class NoStore extends Error {}
 export interface Backend {
   /** Called once at start, where a database needs something built for each collection. Safe to repeat. */
   prepare?(catalog: Catalog): Promise<void>;
+  /** While a row is unchanged, `get` may give the very same object again. */
+  readonly repeatsRows?: boolean;
   get(collection: string, id: string): Promise<StoredRow | undefined>;
   /** Rejects with `DuplicateKey` if the id or a unique key is taken. */
   insert(row: Row, companions: Row[]): Promise<void>;

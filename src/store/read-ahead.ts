@@ -1,5 +1,6 @@
 import type { StoredRow } from './backend.js';
 import type { Collection, Identified, Lead } from './collection.js';
+import { parsedOnce } from './parsed-rows.js';
 import { Store, type Decide } from './store.js';
 
 const REMEMBERED = 2000;
@@ -59,6 +60,11 @@ export class ReadAhead extends Store {
   noteLeads<Doc extends Identified>(collection: Collection<Doc>, doc: Doc): void {
     if (this.#leads.size >= REMEMBERED) this.#leads.clear();
     this.#leads.set(`${collection.name}/${doc.id}`, collection.leadsTo?.(doc) ?? []);
+  }
+
+  /** Rows that never expire are the directory's, which one request after another reads. */
+  protected override parse(row: StoredRow): unknown {
+    return row.expiresAt === null && this.backend.repeatsRows ? parsedOnce(row) : super.parse(row);
   }
 
   #follow(name: string): void {

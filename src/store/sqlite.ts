@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
 import type { Backend, Range, Row, StoredRow, Write } from './backend.js';
 import { collectionWithUniqueKeys, diffEntries, linesIn, withParsedEntries, type RawRow } from './entry-diff.js';
+import { RecentRows } from './sqlite-recent.js';
 import { LOCK_PATIENCE, SqliteWrites, type Atomically } from './sqlite-writes.js';
 
 const SCHEMA = `
@@ -22,6 +23,7 @@ const WHOLE_ROW = 'collection, id, version, body, expires_at AS expiresAt, entri
 interface Located {
   number: number;
   collection: string;
+  id: string;
   entries: string;
 }
 
@@ -51,6 +53,7 @@ function prepareStatements(db: Database.Database) {
     get: db.prepare<[string, string], StoredRow>(
       'SELECT id, version, body, expires_at AS expiresAt FROM records WHERE collection = ? AND id = ?',
     ),
+    dataVersion: db.prepare('PRAGMA data_version').pluck(),
     rows: db.prepare<[string, string, number], RawRow>(`
       SELECT ${WHOLE_ROW} FROM records
       WHERE collection = ? AND id > ? ORDER BY id LIMIT ? + 0`),
@@ -62,10 +65,10 @@ function prepareStatements(db: Database.Database) {
       .pluck(),
     collections: db.prepare<[], string>('SELECT DISTINCT collection FROM records').pluck(),
     locate: db.prepare<[string, string, number], Located>(
-      'SELECT number, collection, entries FROM records WHERE collection = ? AND id = ? AND version = ?',
+      'SELECT number, collection, id, entries FROM records WHERE collection = ? AND id = ? AND version = ?',
     ),
     expired: db.prepare<[number, number], Located>(
-      'SELECT number, collection, entries FROM records WHERE expires_at <= ? LIMIT ?',
+      'SELECT number, collection, id, entries FROM records WHERE expires_at <= ? LIMIT ?',
     ),
     insert: db.prepare(
       'INSERT INTO records (collection, id, version, expires_at, body, entries) VALUES (?, ?, ?, ?, ?, ?)',
@@ -79,10 +82,12 @@ function prepareStatements(db: Database.Database) {
 
 /** One file in WAL mode. */
 export class SqliteBackend implements Backend {
+  readonly repeatsRows = true;
   readonly #db: Database.Database;
   readonly #sql: ReturnType<typeof prepareStatements>;
   readonly #atomically: Atomically;
   readonly #writes: SqliteWrites;
+  readonly #recent: RecentRows;
 
   constructor(file: string) {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
@@ -101,10 +106,14 @@ export class SqliteBackend implements Backend {
     this.#sql = kept(prepareStatements(this.#db));
     this.#atomically = kept(this.#db.transaction((work: () => unknown) => work()));
     this.#writes = new SqliteWrites(this.#db, this.#atomically);
+    this.#recent = new RecentRows(
+      () => this.#sql.dataVersion.get(),
+      (collection, id) => this.#sql.get.get(collection, id),
+    );
   }
 
   get(collection: string, id: string): Promise<StoredRow | undefined> {
-    return new Promise((resolve) => resolve(this.#sql.get.get(collection, id)));
+    return new Promise((resolve) => resolve(this.#recent.get(collection, id)));
   }
 
   page(range: Range): Promise<(StoredRow & { sort: string })[]> {
@@ -152,6 +161,7 @@ export class SqliteBackend implements Backend {
       const stored = this.#sql.locate.get(row.collection, row.id, expectedVersion);
       if (!stored) return false;
       const entries = JSON.stringify(row.entries);
+      this.#recent.forget(row.collection, row.id);
       this.#sql.update.run(row.version, row.expiresAt, row.body, entries, stored.number);
       if (entries !== stored.entries) this.#reindex(stored, row.entries);
       this.#insert(companions);
@@ -216,11 +226,12 @@ export class SqliteBackend implements Backend {
         body,
         JSON.stringify(entries),
       );
-      this.#reindex({ number: Number(lastInsertRowid), collection, entries: '{}' }, entries);
+      for (const line of linesIn({ entries })) this.#sql.addEntry.run(collection, ...line, lastInsertRowid);
     }
   }
 
   #delete(stored: Located): void {
+    this.#recent.forget(stored.collection, stored.id);
     this.#reindex(stored, {});
     this.#sql.delete.run(stored.number);
   }

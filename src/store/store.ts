@@ -202,9 +202,13 @@ export class Store {
     return doc && collection.asOf ? collection.asOf(doc, this.clock.now()) : doc;
   }
 
+  protected parse(row: StoredRow): unknown {
+    return JSON.parse(row.body);
+  }
+
   #live<Doc>(row: StoredRow | undefined): Doc | undefined {
     if (!row || (row.expiresAt !== null && row.expiresAt <= this.clock.now())) return undefined;
-    return JSON.parse(row.body) as Doc;
+    return this.parse(row) as Doc;
   }
 
   async #carryOut<Doc extends Identified>(

@@ -6,6 +6,7 @@ import { DuplicateKey } from '../../dist/store/backend.js';
 import { newRow, toRow } from '../../dist/store/collection.js';
 import { exclusively } from '../../dist/store/lock.js';
 import { formats, openStore } from '../../dist/store/open.js';
+import { ReadAhead } from '../../dist/store/read-ahead.js';
 import { kept } from '../../dist/store/sqlite.js';
 import { onEachStore, onStore } from '../support/stores.js';
 import { manualClock, rejection, scratchFolder } from '../support/system.js';
@@ -60,6 +61,38 @@ function contract(kind) {
       expect(await store.find(things, 'code', odd)).to.equal(undefined);
       expect(await store.list(things, 'tag', { key: odd, prefix: odd })).to.deep.equal([]);
     }
+  });
+
+  it('shows the next request each kind of write, from either connection, to a record that it has read', async () => {
+    const seen = async (id) => (await new ReadAhead(store).get(things, id))?.value;
+    for (const [id, via] of Object.entries({ own: store, other })) {
+      const overlay = via.overlay();
+      const writes = [
+        [1, () => via.insert(things, { id, value: 1 })],
+        [2, () => via.revise(things, id, () => ({ save: { id, value: 2 } }))],
+        [3, () => overlay.revise(things, id, () => ({ save: { id, value: 3 } })).then(() => via.commit(overlay))],
+        [undefined, () => via.revise(things, id, () => ({ remove: true }))],
+        [4, () => via.insert(things, { id, value: 4, until: clock.now() + 1000 })],
+        [undefined, () => via.backend.sweep(clock.now() + 2000, 100)],
+      ];
+      for (const [value, write] of writes) {
+        await write();
+        expect([await seen(id), await seen(id)]).to.eql([value, value]);
+      }
+    }
+  });
+
+  it('keeps no earlier version under an id that is not well-formed text', async () => {
+    await store.insert(things, { id: '\ufffd', value: 1 });
+    await store.get(things, '\ud800');
+    await store.revise(things, '\ufffd', ({ id }) => ({ save: { id, value: 2 } }));
+    expect((await store.get(things, '\ud800'))?.value).not.to.equal(1);
+  });
+
+  it('lets no request alter the record that another is given', async () => {
+    await store.insert(things, { id: 'a', tags: ['t'] });
+    Reflect.set((await new ReadAhead(store).get(things, 'a')).tags, 0, 'altered');
+    expect((await new ReadAhead(store).get(things, 'a')).tags).to.eql(['t']);
   });
 
   it('gives an id or a unique key to one of many racing inserts', async () => {
