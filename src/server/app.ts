@@ -19,6 +19,7 @@ import { factsOf, nameRoute, receive, seeOther, type Proxies } from '../web/requ
 import { healthRoutes } from './health.js';
 import type { Metrics } from './metrics.js';
 import { dayOpener } from './new-day.js';
+import { RightOfWay } from './right-of-way.js';
 
 /** Cookies set for 127.0.0.1 would not reach an issuer on localhost, so a browser is moved to the issuer's name. */
 function oneLoopbackName(issuer: URL): Middleware {
@@ -54,9 +55,11 @@ function onItsOwnPaths(router: Router): Middleware {
   return (ctx, next) => (segments.has(firstSegmentOf(ctx.path)) ? routes(ctx, next) : next()) as Promise<void>;
 }
 
-/** The busiest endpoint is spared the pages' routers, and a call for the profile must not meet the account page. */
-const skipsPages = (request: IncomingMessage) =>
-  request.url === '/token' || request.url === `${KEYCLOAK_PREFIX}/token` || asksForProfile(request);
+const asksForToken = ({ url }: IncomingMessage) => url === '/token' || url === `${KEYCLOAK_PREFIX}/token`;
+
+/** The busiest endpoints are spared the pages' routers, and a call for the profile must not meet the account page. */
+const skipsPages = (request: IncomingMessage, isAtIssuersHost: boolean) =>
+  asksForToken(request) || (isAtIssuersHost && request.url?.startsWith('/auth?')) || asksForProfile(request);
 
 export function createApp(services: Services, proxies: Proxies, metrics?: Metrics): RequestListener {
   const { core, oidc, mailer } = services;
@@ -87,6 +90,7 @@ export function createApp(services: Services, proxies: Proxies, metrics?: Metric
 
   const handle = app.callback();
   const openDay = dayOpener(core);
+  const way = new RightOfWay();
   return (request, response) => {
     const startedAt = performance.now();
     const facts = receive(request, issuer, proxies);
@@ -100,8 +104,11 @@ export function createApp(services: Services, proxies: Proxies, metrics?: Metric
       metrics?.request(request.method ?? '', route, response.statusCode, elapsed);
       core.log.info({ requestId, method: request.method, route, status: response.statusCode, address, ms }, 'request');
     });
-    const answer = () => (skipsPages(request) ? oidc.handle(request, response) : handle(request, response));
-    const opening = request.url?.startsWith('/health/') ? undefined : openDay();
+    const isDirect = skipsPages(request, facts.requestedHost === issuer.host);
+    const work = () => (isDirect ? oidc.handle(request, response) : handle(request, response));
+    if (request.url?.startsWith('/health/')) return void work();
+    const answer = () => (asksForToken(request) ? way.runUrgent(work) : isDirect ? work() : way.giveWay(work));
+    const opening = openDay();
     void (opening ? opening.then(answer) : answer());
   };
 }
