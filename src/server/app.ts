@@ -61,7 +61,15 @@ const asksForToken = ({ url }: IncomingMessage) => url === '/token' || url === `
 const skipsPages = (request: IncomingMessage, isAtIssuersHost: boolean) =>
   asksForToken(request) || (isAtIssuersHost && request.url?.startsWith('/auth?')) || asksForProfile(request);
 
-export function createApp(services: Services, proxies: Proxies, metrics?: Metrics): RequestListener {
+/** What programs call, and signing out: these stop access or check it, and their callers may not stay for a turn. */
+const NEVER_WAITS = /^\/(token|me|jwks|request|session|protocol|\.well-known|api|scim)([/?]|$)/;
+
+export function createApp(
+  services: Services,
+  proxies: Proxies,
+  metrics?: Metrics,
+  way = new RightOfWay(),
+): RequestListener {
   const { core, oidc, mailer } = services;
   const issuer = new URL(core.issuer);
   const app = new Koa({ proxy: true });
@@ -90,7 +98,6 @@ export function createApp(services: Services, proxies: Proxies, metrics?: Metric
 
   const handle = app.callback();
   const openDay = dayOpener(core);
-  const way = new RightOfWay();
   return (request, response) => {
     const startedAt = performance.now();
     const facts = receive(request, issuer, proxies);
@@ -107,7 +114,8 @@ export function createApp(services: Services, proxies: Proxies, metrics?: Metric
     const isDirect = skipsPages(request, facts.requestedHost === issuer.host);
     const work = () => (isDirect ? oidc.handle(request, response) : handle(request, response));
     if (request.url?.startsWith('/health/')) return void work();
-    const answer = () => (asksForToken(request) ? way.runUrgent(work) : isDirect ? work() : way.giveWay(work));
+    const isPage = !isDirect && !NEVER_WAITS.test(request.url ?? '');
+    const answer = () => (asksForToken(request) ? way.runUrgent(work) : isPage ? way.giveWay(work) : work());
     const opening = openDay();
     void (opening ? opening.then(answer) : answer());
   };

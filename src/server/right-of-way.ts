@@ -3,6 +3,9 @@ type Work = () => Promise<unknown>;
 /** In milliseconds. However much urgent work there is, other work starts at least this often. */
 const PATIENCE = 10;
 
+/** In milliseconds. Work that comes faster than it is let through would otherwise queue without end. */
+const LONGEST_WAIT = 500;
+
 /** Less than this is the loop's own looking for events. */
 const FREE_MOMENT = 0.2;
 
@@ -16,7 +19,7 @@ const eventLoop: Meter = () => ({ now: performance.now(), idle: performance.node
  * urgent work is under way, other work starts one piece at a time, in order, each after the loop has had a moment free.
  */
 export class RightOfWay {
-  readonly #waiting: Work[] = [];
+  readonly #waiting: { work: Work; since: number }[] = [];
   #urgent = 0;
   #lastStart = { now: 0, idle: 0 };
 
@@ -33,16 +36,17 @@ export class RightOfWay {
 
   giveWay(work: Work): void {
     if (this.#urgent === 0 && this.#waiting.length === 0) void work();
-    else if (this.#waiting.push(work) === 1) setImmediate(() => this.#takeTurn());
+    else if (this.#waiting.push({ work, since: this.meter().now }) === 1) setImmediate(() => this.#takeTurn());
   }
 
   #takeTurn(): void {
     const [reading, last] = [this.meter(), this.#lastStart];
     const mustWait = this.#urgent > 0 && reading.idle - last.idle < FREE_MOMENT && reading.now - last.now < PATIENCE;
-    if (mustWait) return void setTimeout(() => this.#takeTurn(), 1);
+    const overdue = this.#waiting.findLastIndex(({ since }) => reading.now - since >= LONGEST_WAIT) + 1;
+    if (mustWait && overdue === 0) return void setTimeout(() => this.#takeTurn(), 1);
     this.#lastStart = reading;
-    const next = this.#waiting.shift();
+    const starting = this.#waiting.splice(0, Math.max(overdue, 1));
     if (this.#waiting.length > 0) setImmediate(() => this.#takeTurn());
-    void next?.();
+    for (const { work } of starting) void work();
   }
 }

@@ -2,7 +2,11 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
+import { Oidc } from '../../dist/oidc/oidc.js';
+import { createApp } from '../../dist/server/app.js';
+import { listen } from '../../dist/server/listen.js';
 import { RightOfWay } from '../../dist/server/right-of-way.js';
+import { freePort } from '../support/system.js';
 import { useWorld } from '../support/world.js';
 
 describe('the right of way of tokens', () => {
@@ -45,6 +49,16 @@ describe('the right of way of tokens', () => {
     expect(await startedAfterTwoLooks()).to.eql(['a', 'b', 'c', 'd']);
   });
 
+  it('starts every page that has waited half a second, however busy the loop is', async () => {
+    const token = beginToken();
+    askFor('a', 'b', 'c');
+    reading = { now: 5, idle: 0 };
+    askFor('d');
+    reading = { now: 500, idle: 0 };
+    expect(await startedAfterTwoLooks()).to.eql(['a', 'b', 'c']);
+    await token.succeed();
+  });
+
   it('keeps the order of pages, and is over even if the token fails', async () => {
     const token = beginToken();
     askFor('a');
@@ -67,6 +81,39 @@ describe('the right of way of tokens', () => {
       const pages = await Promise.all(Array.from({ length: 20 }, () => fetch(`${world.issuer}/forgot-password`)));
       stuck.destroy();
       expect(pages.map(({ status }) => status)).to.eql(Array(20).fill(200));
+    });
+
+    it('holds back pages alone, and no call that stops access or checks it', async () => {
+      const { core } = world;
+      const app = createApp({ core, oidc: await Oidc.start(core) }, { trustedProxies: [] }, undefined, way);
+      const port = await freePort();
+      const listener = await listen(app, '127.0.0.1', port, 'CRCC_PORT');
+      const statusOf = async (call) => {
+        const [method, path] = call.split(' ');
+        return (await fetch(`http://127.0.0.1:${port}${path}`, { method, redirect: 'manual' })).status;
+      };
+      const calls = {
+        'POST /token/revocation': 400,
+        'POST /token/introspection': 400,
+        'POST /protocol/openid-connect/revoke': 400,
+        'POST /request': 400,
+        'GET /me': 401,
+        'GET /jwks': 200,
+        'GET /.well-known/openid-configuration': 200,
+        'GET /session/end?client_id=nobody': 400,
+        'POST /api/v1/users/M001JPEREZ/block': 401,
+        'PATCH /scim/v2/Users/1': 401,
+      };
+      const token = beginToken();
+      const page = statusOf('GET /forgot-password').finally(() => started.push('page'));
+      try {
+        for (const [call, status] of Object.entries(calls)) expect(await statusOf(call), call).to.equal(status);
+        expect(started).to.eql([]);
+      } finally {
+        await token.succeed();
+        await page.finally(() => listener.close());
+      }
+      expect(await page).to.equal(200);
     });
 
     it('still moves a browser that authorizes at another name of loopback to the issuer’s', async () => {
