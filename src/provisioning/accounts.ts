@@ -85,9 +85,12 @@ async function succeedEarlier(core: Core, actor: Actor, before: Account | undefi
   if (match && match.person !== account.notPerson) await makeRoomFor(core, actor, account, match);
 }
 
-/** Both directories find an account by its userName, so a newcomer who gets a leaver's login revives the leaver's account. */
-async function isRevivedForAnother(core: Core, before: Account, after: AccountClaims): Promise<boolean> {
-  if (before.active || !after.active || !before.person) return false;
+/**
+ * Both directories find an account by its userName, so a newcomer who gets a leaver's login takes over the leaver's
+ * account. Their details may come in the call that reactivates it, or in one before.
+ */
+async function isReusedForAnother(core: Core, before: Account, after: AccountClaims): Promise<boolean> {
+  if (before.active || !before.person) return false;
   // A namesake differs in nothing but the directory's own id, so a new one needs the document to bear it out.
   const hasNewId = before.externalId && after.externalId && before.externalId !== after.externalId;
   if (hasNewId && !(after.document && (await isOwnDocument(core, before, after.document)))) return true;
@@ -123,7 +126,7 @@ type Revision = (current: Account, core: Core) => AccountClaims | Promise<Accoun
 export const reviseAccount = operation(async (core, actor, id: string, revise: Revision) => {
   const stored = await getAccount(core, actor, actor.entity ?? '', id);
   const claims = await revise(stored, core);
-  const current = (await isRevivedForAnother(core, stored, claims)) ? await disown(core, actor, stored) : stored;
+  const current = (await isReusedForAnother(core, stored, claims)) ? await disown(core, actor, stored) : stored;
   const isRepeat = isSame(JSON.parse(claims.sent), JSON.parse(current.sent));
   return take(core, actor, current, isRepeat ? current : { ...current, ...claims, modifiedAt: core.clock.now() });
 });

@@ -446,6 +446,22 @@ describe('SCIM, and the people of an entity', () => {
       expect(await revivedWith((person) => ({ externalId: '2', ...documentOf(person) }))).to.eql(same);
     });
 
+    it('does not revive a leaver whose account is given to a newcomer first, and reactivated in a later call', async () => {
+      const revivedAfter = async (value) => {
+        const person = await world.newPerson();
+        const name = { givenName: 'Juan', familyName: 'Pérez' };
+        const account = await scim.user({ ...workEmail(person.email), name, externalId: '1' });
+        await scim.setActive(account, false);
+        await scim.patch(account, { op: 'replace', value });
+        await scim.setActive(account, true);
+        return [await holdsOf(person.username), await waitsFor(account)];
+      };
+      const stopped = [['directory'], ['newcomer']];
+      expect(await revivedAfter({ name: { givenName: 'María', familyName: 'Rojas' } })).to.eql(stopped);
+      expect(await revivedAfter({ externalId: '2' })).to.eql(stopped);
+      expect(await revivedAfter({ name: { givenName: 'Juan', familyName: 'Peres' } })).to.eql([[], []]);
+    });
+
     it('moves someone who is hired again to their new account, which the old one’s deletion leaves alone', async () => {
       const person = await linked();
       await scim.join(await groupFor('riesgos'), person.account);
@@ -483,15 +499,18 @@ describe('SCIM, and the people of an entity', () => {
     });
 
     it('stops a leaver once the address that they shared is theirs alone, and not whoever shared it', async () => {
-      const holdsAfter = async (moves) => {
+      const readdress = ({ username }) => admin(`PATCH /users/${username}`, { email: `${username}@example.com` });
+      const holdsAfter = async (moves, move = readdress) => {
         const leaver = await world.newPerson();
         const people = { leaver, colleague: await world.newPerson({ ...MARIA, email: leaver.email }) };
         await scim.user({ ...workEmail(leaver.email), name: { givenName: 'Juan' }, active: false });
-        await admin(`PATCH /users/${people[moves].username}`, { email: `${moves}@example.com` });
+        await move(people[moves]);
         return [await holdsOf(leaver.username), await holdsOf(people.colleague.username)];
       };
       expect(await holdsAfter('colleague')).to.eql([['directory'], []]);
       expect(await holdsAfter('leaver')).to.eql([[], []]);
+      expect(await holdsAfter('colleague', cancel)).to.eql([['directory'], []]);
+      expect(await holdsAfter('leaver', cancel)).to.eql([[], []]);
     });
 
     it('unlinks a user that the entity gives to someone else', async () => {

@@ -59,6 +59,7 @@ async function catchUp(core: Core, actor: Actor, account: Account, code: Princip
 }
 
 const addressOf = (code: Principal | undefined) => (code?.kind === 'user' ? code.email : undefined);
+const liveAddressOf = (code: Principal | undefined) => (code && isLive(code) ? addressOf(code) : undefined);
 
 /** An address that two users shared names the one who keeps it. The account may be the other's, so the name must agree. */
 async function linkLastHolder(core: Core, actor: Actor, entity: string, address: string): Promise<void> {
@@ -95,8 +96,8 @@ export async function followInAccounts(core: Core, actor: Actor): Promise<void> 
     const hasNewMarks = isNewAccess(before, after) || addressOf(before) !== addressOf(after);
     if (hasNewMarks && after.person && !(await accountOf(core, after.person)))
       await linkRecognized(core, actor, after, !before);
-    const former = addressOf(before);
-    if (former && former !== addressOf(after)) await linkLastHolder(core, actor, after.entity, former);
+    const former = liveAddressOf(before);
+    if (former && former !== liveAddressOf(after)) await linkLastHolder(core, actor, after.entity, former);
   }
 }
 
