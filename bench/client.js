@@ -52,7 +52,7 @@ export class Browser {
   }
 }
 
-/** Every token that it returns has had its signature, audience and type checked. */
+/** Every token that it returns has had its signature and audience checked. */
 export async function relyingParty(port) {
   const { keys } = JSON.parse((await send(port, '/jwks')).body);
   const key = createPublicKey({ key: keys.find(({ alg }) => alg === 'RS256'), format: 'jwk' });

@@ -94,14 +94,16 @@ const signIns = (report) =>
     const paced = () => openLoop(serve, serve.party.ownToken, { rate: 200, seconds: SECONDS });
     async function besideSignIns() {
       const load = closedLoop({ pid: serve.pid }, signingIn(serve, 16), { seconds: SECONDS });
-      const [result] = await Promise.all([paced(), load]);
-      return { ...result, cpu: undefined };
+      const [result, beside] = await Promise.all([paced(), load]);
+      return { ...result, cpu: undefined, beside: { ...beside, cpu: undefined } };
     }
     await paced();
     const [quiet, loaded] = await inTurns([paced, besideSignIns]);
     report
       .row('Tokens at 200/s', { ...medianRound(quiet, 'p99'), rate: 200 })
-      .row('Tokens at 200/s, beside 16 clients signing in', { ...medianRound(loaded, 'p99'), rate: 200 });
+      .row('Tokens at 200/s, beside 16 clients signing in', { ...medianRound(loaded, 'p99'), rate: 200 })
+      // Pages give way to tokens, so the p99 means little without what the sign-ins got.
+      .row('Those sign-ins', medianRound(loaded, 'p99').beside);
     report.target(
       'Token p99 while hashing is saturated',
       ratios(loaded, quiet, 'p99'),
