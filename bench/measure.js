@@ -3,6 +3,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { ROUNDS } from './options.js';
 
 const MILLISECONDS_PER_TICK = 10;
+const MEGABYTES_PER_KIB = 1024 / 1e6;
 
 /** User and system time of every thread of a process, in milliseconds. Linux only. */
 function cpuOf(pid) {
@@ -12,7 +13,7 @@ function cpuOf(pid) {
 
 /** Megabytes: `VmRSS` now, or `VmHWM` for the peak. */
 export const memoryOf = (pid, field = 'VmRSS') =>
-  Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(new RegExp(`${field}:\\s+(\\d+)`))[1]) / 1024;
+  Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(new RegExp(`${field}:\\s+(\\d+)`))[1]) * MEGABYTES_PER_KIB;
 
 export const percentile = (values, share) =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
