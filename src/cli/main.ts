@@ -15,7 +15,7 @@ const EXIT_USAGE = 2;
 const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
 
 // On a machine with much memory, V8 lets the heap reach four times what is in use before it collects.
-setFlagsFromString('--heap-growing-percent=75');
+setFlagsFromString('--heap-growing-percent=35');
 
 // Each command loads its own code, so that `serve` holds nothing of the demo.
 const program = new Command('crcc-idp')
