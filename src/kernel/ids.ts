@@ -15,6 +15,9 @@ export function timeOrderedId(instant: number): string {
   return `${sortable(instant)}-${issued.toString(16).padStart(6, '0')}-${randomUUID().slice(-12)}`;
 }
 
+/** What orders the `timeOrderedId`s of one instant, from a text that ends in one. Empty for any other. */
+export const turnIn = (id: string): string => /\d{14}-([\da-f]{6})-[\da-f]{12}$/.exec(id)?.[1] ?? '';
+
 /** For random secrets only: a person's password needs the slow hash. */
 export const digest = (secret: string): string => hash('sha256', secret, 'base64url');
 

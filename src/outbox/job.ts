@@ -1,6 +1,6 @@
 import type { Core } from '../core.js';
 import { DAY } from '../kernel/clock.js';
-import { sortable, timeOrderedId } from '../kernel/ids.js';
+import { sortable, timeOrderedId, turnIn } from '../kernel/ids.js';
 import type { Text } from '../kernel/text.js';
 import { newRow, type Collection, type Companion } from '../store/collection.js';
 
@@ -62,7 +62,7 @@ export class NotBefore extends Error {
 const isTroubled = (job: Job) =>
   (job.state === 'failed' && !job.outdated) || (job.state === 'pending' && job.failures > 0);
 const keptFor = (job: Job) => (job.state === 'failed' || job.user ? 30 * DAY : DAY);
-const byCreation = (job: Job) => `${sortable(job.createdAt)} ${job.id.slice(job.kind.length)}`;
+const byCreation = (job: Job) => `${sortable(job.createdAt)} ${turnIn(job.id)}`;
 
 export const jobs: Collection<Job> = {
   name: 'outbox',
