@@ -57,6 +57,7 @@ describe('the right of way of tokens', () => {
     reading = { now: 500, idle: 0 };
     expect(await startedAfterTwoLooks()).to.eql(['a', 'b', 'c']);
     await token.succeed();
+    while (started.length < 4) await nextTurn();
   });
 
   it('keeps the order of pages, and is over even if the token fails', async () => {
