@@ -6,7 +6,7 @@ import { anonymous, type Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { findApplication } from '../records/built-in.js';
 import { entityOf } from '../records/lookup.js';
-import type { Application } from '../rules/application.js';
+import type { Api, Application } from '../rules/application.js';
 import type { Companion } from '../store/collection.js';
 import { ReadAhead } from '../store/read-ahead.js';
 import { factsOf } from '../web/request.js';
@@ -14,10 +14,16 @@ import type { FormFields } from './internals.js';
 
 type Reader = Core & { store: ReadAhead };
 
+export interface GivenApi {
+  api: Api;
+  scopes: string[];
+}
+
 /** What the provider's many callbacks share during one request. */
 export interface RequestState {
   reader?: Reader;
   applications: Map<string, Promise<Application | undefined>>;
+  apis: Map<string, Promise<GivenApi[]>>;
   owners: Map<string, Promise<Owner>>;
   decisions: Map<string, Promise<Granted | Denied>>;
   /** The gate's latest answer, for the audit record. */
@@ -42,7 +48,9 @@ export interface RequestState {
 const states = new WeakMap<object, RequestState>();
 
 export function stateOf(ctx: KoaContextWithOIDC): RequestState {
-  const state = states.get(ctx) ?? { applications: new Map(), owners: new Map(), decisions: new Map(), issued: [] };
+  const known = states.get(ctx);
+  if (known) return known;
+  const state = { applications: new Map(), apis: new Map(), owners: new Map(), decisions: new Map(), issued: [] };
   states.set(ctx, state);
   return state;
 }

@@ -1,15 +1,8 @@
 import { errors, type KoaContextWithOIDC, type ResourceServer } from 'oidc-provider';
 import type { Core } from '../core.js';
 import { findApi } from '../records/built-in.js';
-import { algorithmOf, isIdentityScope, type Api, type Application } from '../rules/application.js';
-import { applicationOf, readerOf } from './request-state.js';
-
-interface GivenApi {
-  api: Api;
-  scopes: string[];
-}
-
-const loaded = new WeakMap<Application, Promise<GivenApi[]>>();
+import { algorithmOf, isIdentityScope, type Application } from '../rules/application.js';
+import { applicationOf, readerOf, stateOf, type GivenApi } from './request-state.js';
 
 async function loadApis(core: Core, application: Application): Promise<GivenApi[]> {
   const given = application.apis.map(async ({ resource, scopes }) => {
@@ -19,12 +12,13 @@ async function loadApis(core: Core, application: Application): Promise<GivenApi[
   return (await Promise.all(given)).flat();
 }
 
-/** The APIs and scopes that an application has been given. Each request reads the application anew. */
+/** The APIs and scopes that an application has been given. Each request reads them anew. */
 export async function apisOf(core: Core, ctx: KoaContextWithOIDC, known?: Application): Promise<GivenApi[]> {
   const application = known ?? (await applicationOf(core, ctx));
   if (!application) return [];
-  const given = loaded.get(application) ?? loadApis(readerOf(core, ctx), application);
-  loaded.set(application, given);
+  const { apis } = stateOf(ctx);
+  const given = apis.get(application.id) ?? loadApis(readerOf(core, ctx), application);
+  apis.set(application.id, given);
   return given;
 }
 

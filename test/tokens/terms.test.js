@@ -80,6 +80,19 @@ describe('an application’s terms', () => {
     }
   });
 
+  it('follows a change to an API at the next request, although the application is as it was', async () => {
+    const resource = 'https://api.example.com/custody';
+    await world.apply({ apis: [{ resource, scopes: ['custody:read', 'custody:move'] }] });
+    const app = await register(world, 'custodian', { apis: [resource] });
+    const tokens = await app.tokensFor(agent, { scope: 'openid custody:read custody:move' });
+    expect((await app.ownToken()).scope).to.equal('custody:read custody:move');
+
+    await world.apply({ apis: [{ resource, scopes: ['custody:read'], accessTokenSeconds: 60 }] });
+    expect(await app.ownToken()).to.include({ scope: 'custody:read', expires_in: 60 });
+    expect(await errorOf(app.ownToken({ scope: 'custody:move' }))).to.equal('invalid_scope');
+    expect(decodeJwt((await app.refresh(tokens)).access_token).scope).to.equal('custody:read');
+  });
+
   it('ends a refresh token, and a token of the admin API, when its lifetime passes', async () => {
     const app = await register(world, 'brief', { refreshTokenSeconds: 90, accessTokenSeconds: 90, apis: [ADMIN_API] });
     const [used, left] = [await app.tokensFor(agent), await app.tokensFor(agent)];
