@@ -3,9 +3,9 @@ import type { Core } from '../core.js';
 import { operation } from '../directory/change/change.js';
 import { requireWithin } from '../directory/kit/authority.js';
 import { isSame } from '../directory/kit/edit.js';
-import { disown, isNamedAs, knownMatchOf, mainCodeOf, makeRoomFor, withLink } from '../directory/scim/links.js';
+import { disown, knownMatchOf, mainCodeOf, makeRoomFor, withLink } from '../directory/scim/links.js';
 import { matchProfiles } from '../directory/scim/profiles.js';
-import { editableAccount, newResource, removeResource, saveAccount } from '../directory/scim/records.js';
+import { editableAccount, nameOf, newResource, removeResource, saveAccount } from '../directory/scim/records.js';
 import { matchHold } from '../directory/scim/stop.js';
 import { conflict, notFound, Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
@@ -14,7 +14,7 @@ import { accountOf, keyOf, resourceIn, scimAccounts } from '../records/scim.js';
 import { fileRequest } from '../requests/inbox.js';
 import { areAlike, documentOf, documentsOf, isSameDocument } from '../rules/person.js';
 import type { IdentityDocument } from '../rules/principal.js';
-import type { Account, AccountClaims } from '../rules/scim.js';
+import type { Account, AccountClaims, Marks } from '../rules/scim.js';
 import { matchDetails } from './details.js';
 
 // What a connection does to the accounts of its entity. Each operation brings the person into line with the account
@@ -85,20 +85,27 @@ async function succeedEarlier(core: Core, actor: Actor, before: Account | undefi
   if (match && match.person !== account.notPerson) await makeRoomFor(core, actor, account, match);
 }
 
+const marksOf = ({ stoppedAs, givenName, familyName, externalId }: Account): Marks => ({
+  givenName: stoppedAs?.givenName ?? givenName,
+  familyName: stoppedAs?.familyName ?? familyName,
+  externalId: stoppedAs?.externalId ?? externalId,
+});
+
 /**
  * Both directories find an account by its userName, so a newcomer who gets a leaver's login takes over the leaver's
- * account. Their details may come in the call that reactivates it, or in one before.
+ * account. Their details may come over any number of calls, so each is compared with the account as it was stopped.
  */
 async function isReusedForAnother(core: Core, before: Account, after: AccountClaims): Promise<boolean> {
-  if (before.active || !before.person) return false;
-  // A namesake differs in nothing but the directory's own id, so a new one needs the document to bear it out.
-  const hasNewId = before.externalId && after.externalId && before.externalId !== after.externalId;
-  if (hasNewId && !(after.document && (await isOwnDocument(core, before, after.document)))) return true;
-  if (!before.givenName || !after.givenName) return false;
-  const differsFurther = before.externalId !== after.externalId || before.familyName !== after.familyName;
-  if (!differsFurther || areAlike(before.givenName, after.givenName)) return false;
-  const code = await mainCodeOf(core, before.person);
-  return code !== undefined && !isNamedAs({ ...before, ...after }, code);
+  const [person, was] = [before.person ?? before.formerPerson, marksOf(before)];
+  if (before.active || !person) return false;
+  // A namesake differs in nothing but the directory's own id, so a new one needs the document to bear it out. It
+  // counts only on their return, since a leaver's id is often changed to free it, and their deletion is still to come.
+  const hasNewId = after.active && was.externalId && after.externalId && was.externalId !== after.externalId;
+  if (hasNewId && !(after.document && (await isOwnDocument(core, { ...before, person }, after.document)))) return true;
+  if (!was.givenName || !after.givenName) return false;
+  const differsFurther = was.externalId !== after.externalId || was.familyName !== after.familyName;
+  if (!differsFurther || areAlike(was.givenName, after.givenName)) return false;
+  return !areAlike(nameOf({ ...before, ...after }) ?? '', (await personOf(core, person)).name);
 }
 
 async function take(core: Core, actor: Actor, before: Account | undefined, claimed: Account): Promise<Account> {
@@ -126,9 +133,10 @@ type Revision = (current: Account, core: Core) => AccountClaims | Promise<Accoun
 export const reviseAccount = operation(async (core, actor, id: string, revise: Revision) => {
   const stored = await getAccount(core, actor, actor.entity ?? '', id);
   const claims = await revise(stored, core);
+  if (isSame(JSON.parse(claims.sent), JSON.parse(stored.sent))) return take(core, actor, stored, stored);
   const current = (await isReusedForAnother(core, stored, claims)) ? await disown(core, actor, stored) : stored;
-  const isRepeat = isSame(JSON.parse(claims.sent), JSON.parse(current.sent));
-  return take(core, actor, current, isRepeat ? current : { ...current, ...claims, modifiedAt: core.clock.now() });
+  const stoppedAs = claims.active ? undefined : marksOf(current);
+  return take(core, actor, current, { ...current, ...claims, stoppedAs, modifiedAt: core.clock.now() });
 });
 
 /** Article 1.2.5.4.10. Cancelling a Portal user frees their terminals too, so those are asked for only without one. */

@@ -24,6 +24,9 @@ export interface AccountClaims {
   document?: IdentityDocument;
 }
 
+/** What tells one of the directory's people from the next who gets their login. */
+export type Marks = Pick<AccountClaims, 'givenName' | 'familyName' | 'externalId'>;
+
 interface Resource {
   id: string;
   entity: string;
@@ -42,6 +45,8 @@ export interface Account extends AccountClaims, Resource {
   login?: string;
   /** Whom it stood for until their access ended, or passed to a newer account. */
   formerPerson?: string;
+  /** While it is deactivated, whom it named when it was last active. */
+  stoppedAs?: Marks;
   /** A person whom the administrator says that it is not. */
   notPerson?: string;
   /** The profiles that its groups stand for and that have been dealt with. One taken away by hand does not return. */

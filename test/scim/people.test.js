@@ -378,6 +378,11 @@ describe('SCIM, and the people of an entity', () => {
     const loginOf = async ({ id }) => (await scim(`GET /Users/${id}`)).body[CRCC_USER].username;
     const cancel = ({ username }) => house.api(`POST /users/${username}/cancel`, { ground: 'administrator_request' });
     const MARIA = { givenNames: 'María', firstSurname: 'Rojas' };
+    const AS_MARIA = { givenName: 'María', familyName: 'Rojas' };
+    async function knownAsJuan() {
+      const [person, name] = [await world.newPerson(), { givenName: 'Juan', familyName: 'Pérez' }];
+      return { ...person, account: await scim.user({ ...workEmail(person.email), name, externalId: '1' }) };
+    }
 
     it('does not take whoever inherits a leaver’s mailbox for the leaver', async () => {
       const leaver = await world.newPerson();
@@ -460,6 +465,50 @@ describe('SCIM, and the people of an entity', () => {
       expect(await revivedAfter({ name: { givenName: 'María', familyName: 'Rojas' } })).to.eql(stopped);
       expect(await revivedAfter({ externalId: '2' })).to.eql(stopped);
       expect(await revivedAfter({ name: { givenName: 'Juan', familyName: 'Peres' } })).to.eql([[], []]);
+    });
+
+    it('knows a reused account however the newcomer’s details are spread over calls', async () => {
+      const revivedAfter = async (...values) => {
+        const { username, account } = await knownAsJuan();
+        for (const value of values) {
+          await scim.patch(account, { op: 'replace', value });
+          const recorded = (await world.events()).length;
+          await scim.patch(account, { op: 'replace', value });
+          expect(await world.events()).to.have.length(recorded);
+        }
+        await scim.setActive(account, true);
+        return holdsOf(username);
+      };
+      const [leaves, stopped] = [{ active: false }, ['directory']];
+      expect(await revivedAfter(leaves, { 'name.givenName': 'María' }, { 'name.familyName': 'Rojas' })).to.eql(stopped);
+      expect(await revivedAfter({ ...leaves, name: AS_MARIA })).to.eql(stopped);
+      expect(await revivedAfter(leaves, { externalId: null }, { externalId: '2' })).to.eql(stopped);
+      expect(await revivedAfter(leaves, { externalId: 'retirado' }, { externalId: '1' })).to.eql([]);
+    });
+
+    it('keeps hold of a leaver whose id is changed to free it, and asks for their cancellation', async () => {
+      const { username, account } = await knownAsJuan();
+      await scim.setActive(account, false);
+      await scim.patch(account, { op: 'replace', path: 'externalId', value: 'retirado' });
+      expect((await admin(`DELETE /directory-holds/${username}`)).status).to.equal(409);
+      await scim(`DELETE /Users/${account.id}`);
+      expect(await holdsOf(username)).to.eql(['cancellation_request', 'directory']);
+    });
+
+    it('gives the newcomer a reused account whose link to the leaver had already ended', async () => {
+      const reuse = async ({ account }) => {
+        const { username, email } = await world.newPerson(MARIA);
+        await scim.patch(account, { op: 'replace', value: { name: AS_MARIA, ...workEmail(email) } });
+        await scim.setActive(account, true);
+        expect(await loginOf(account)).to.equal(username);
+      };
+      const [hiredTwice, cancelled] = [await knownAsJuan(), await knownAsJuan()];
+      for (const { account } of [hiredTwice, cancelled]) await scim.setActive(account, false);
+      await scim.setActive(await scim.user(documentOf(hiredTwice)), false);
+      await reuse(hiredTwice);
+      expect(await holdsOf(hiredTwice.username)).to.eql(['directory']);
+      await cancel(cancelled);
+      await reuse(cancelled);
     });
 
     it('moves someone who is hired again to their new account, which the old one’s deletion leaves alone', async () => {

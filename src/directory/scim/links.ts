@@ -64,6 +64,7 @@ export const linkedTo = (account: Account, { person, login }: Principal): Accoun
   ...account,
   person,
   login,
+  stoppedAs: person === (account.person ?? account.formerPerson) ? account.stoppedAs : undefined,
   formerPerson: undefined,
   notPerson: undefined,
   setAside: undefined,
@@ -90,7 +91,7 @@ export const disown = (core: Core, actor: Actor, account: Account): Promise<Acco
   release(core, actor, account, {
     ...unlinked(account),
     formerPerson: undefined,
-    notPerson: account.person ?? account.notPerson,
+    notPerson: account.person ?? account.formerPerson ?? account.notPerson,
   });
 
 /** Someone who is hired again often gets a new account, while the directory keeps their old one deactivated. */
