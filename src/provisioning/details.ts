@@ -7,7 +7,7 @@ import { updateUser, userPatch } from '../directory/people/users.js';
 import { fold } from '../kernel/text.js';
 import { activeSystemAdministrators, administratorsOf, portalUserOf } from '../records/people.js';
 import type { PersonalData, User } from '../rules/principal.js';
-import type { Account } from '../rules/scim.js';
+import type { Account, Marks } from '../rules/scim.js';
 import { newAddressMessage } from './messages.js';
 
 // What the directory says of someone's name and e-mail address, carried to their user.
@@ -30,7 +30,7 @@ export function surnamesIn(familyName: string, known?: PersonalData): { firstSur
 }
 
 /** Only a change is carried over. The name on record came with a document, and the directory's may be a shorter one. */
-function newNames(user: User, before: Account, { givenName, familyName }: Account): object {
+function newNames(user: User, before: Marks, { givenName, familyName }: Account): object {
   const givenNames = givenName === before.givenName ? undefined : givenName;
   if (!familyName || familyName === before.familyName) return { givenNames };
   const { firstSurname, secondSurname } = surnamesIn(familyName, user);
@@ -48,7 +48,7 @@ export async function matchDetails(
   const user = await portalUserOf(core, account.person);
   if (!user || !account.active) return account;
   const mayEdit = allows(() => requirePower(actor, 'details', user));
-  const names = before && mayEdit ? newNames(user, before, account) : undefined;
+  const names = before && mayEdit ? newNames(user, before.stoppedAs ?? before, account) : undefined;
   // A name that would not be accepted here stays in the account alone.
   if (names && userPatch.safeParse(names).success) await updateUser(core, actor, user.login, names);
 

@@ -511,6 +511,14 @@ describe('SCIM, and the people of an entity', () => {
       await reuse(cancelled);
     });
 
+    it('carries over, on their return, a name that changed while they were deactivated', async () => {
+      const { username, account } = await knownAsJuan();
+      await scim.setActive(account, false);
+      await scim.patch(account, { op: 'replace', path: 'name.familyName', value: 'Pérez Gil' });
+      await scim.setActive(account, true);
+      expect(await world.principal(username)).to.include({ firstSurname: 'Pérez', secondSurname: 'Gil' });
+    });
+
     it('moves someone who is hired again to their new account, which the old one’s deletion leaves alone', async () => {
       const person = await linked();
       await scim.join(await groupFor('riesgos'), person.account);
