@@ -136,7 +136,9 @@ export const reviseAccount = operation(async (core, actor, id: string, revise: R
   if (isSame(JSON.parse(claims.sent), JSON.parse(stored.sent))) return take(core, actor, stored, stored);
   const current = (await isReusedForAnother(core, stored, claims)) ? await disown(core, actor, stored) : stored;
   const stoppedAs = claims.active ? undefined : marksOf(current);
-  return take(core, actor, current, { ...current, ...claims, stoppedAs, modifiedAt: core.clock.now() });
+  // Whoever comes back, or inherits the login, is for the administrator to consider afresh.
+  const setAside = claims.active && !current.active ? undefined : current.setAside;
+  return take(core, actor, current, { ...current, ...claims, stoppedAs, setAside, modifiedAt: core.clock.now() });
 });
 
 /** Article 1.2.5.4.10. Cancelling a Portal user frees their terminals too, so those are asked for only without one. */

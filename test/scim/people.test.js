@@ -519,6 +519,16 @@ describe('SCIM, and the people of an entity', () => {
       expect(await world.principal(username)).to.include({ firstSurname: 'Pérez', secondSurname: 'Gil' });
     });
 
+    it('puts an account that was set aside back in the inbox when it is reactivated', async () => {
+      const account = await scim.user();
+      await admin(`POST ${ours}/accounts/${account.id}/dismiss`);
+      await scim.patch(account, { op: 'add', value: { title: 'Analista', active: true } });
+      expect(await waitsFor(account)).to.eql([]);
+      await scim.setActive(account, false);
+      await scim.patch(account, { op: 'replace', value: { name: AS_MARIA, active: true } });
+      expect(await waitsFor(account)).to.eql(['newcomer']);
+    });
+
     it('moves someone who is hired again to their new account, which the old one’s deletion leaves alone', async () => {
       const person = await linked();
       await scim.join(await groupFor('riesgos'), person.account);
