@@ -155,7 +155,7 @@ async function askForCancellation(core: Core, actor: Actor, { entity, person, us
 export const deleteAccount = operation(async (core, actor, id: string): Promise<void> => {
   const current = await getAccount(core, actor, actor.entity ?? '', id);
   const leaver = { ...(await withLink(core, current)), active: false, groups: [] };
-  await matchHold(core, actor, leaver, true);
+  await matchHold(core, actor, leaver, current.active);
   await matchProfiles(core, actor, leaver);
   await askForCancellation(core, actor, leaver);
   await removeResource(core, actor, editableAccount, current);

@@ -351,6 +351,21 @@ describe('SCIM, and the people of an entity', () => {
     }
   });
 
+  it('tells the Cámara when an administrator leaves again before it has confirmed their return', async () => {
+    const { account } = await linked({ role: 'member_admin' });
+    const earlier = (await mailsOf(house, 'Anexo 10')).length;
+    const told = async () => (await mailsOf(house, 'Anexo 10')).length - earlier;
+    world.core.policy.directory.fourEyes = true;
+    try {
+      for (const active of [false, true, false, false]) await scim.setActive(account, active);
+      expect(await told()).to.equal(2);
+      await scim(`DELETE /Users/${account.id}`);
+      expect(await told()).to.equal(2);
+    } finally {
+      world.core.policy.directory.fourEyes = false;
+    }
+  });
+
   it('has no more power than an agent’s administrator', async () => {
     await world.apply({ entities: [paymentAgent('PA01')] });
     const [theirs, agent] = [

@@ -31,13 +31,16 @@ const mayRestoreAdministrator = async (core: Core, actor: Actor): Promise<boolea
 export async function matchHold(core: Core, actor: Actor, account: Account, isNews: boolean): Promise<void> {
   const { entity, person, active } = account;
   const placed = await directoryHoldsOn(core, person);
-  if (person === undefined || active === (placed.length === 0)) return;
+  if (person === undefined || (active && placed.length === 0)) return;
   const office = (await liveCodesOf(core, person)).filter(({ role }) => isAdministrator(role));
   const administrator = office.find(({ kind }) => kind === 'user') ?? office[0];
   if (!active) {
     const placement = { entity, person, placedBy: authorOf(actor), since: core.clock.now() };
-    await saveHold(core, actor, { id: newId(), kind: 'directory', owner: 'directory', ...placement });
-    if (administrator) await tell(core, entity, administratorLeftMessage(core, administrator));
+    if (placed.length === 0)
+      await saveHold(core, actor, { id: newId(), kind: 'directory', owner: 'directory', ...placement });
+    // An administrator whose return awaits the Cámara is still held, and the last that it heard was that they are back.
+    if (administrator && (isNews || placed.length === 0))
+      await tell(core, entity, administratorLeftMessage(core, administrator));
     return;
   }
   const lifts = !administrator || (isNews && (await mayRestoreAdministrator(core, actor)));
