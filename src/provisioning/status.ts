@@ -38,6 +38,10 @@ export const needsAttention = ({ state }: Connection): boolean => ['silent', 'ex
 const isSilent = (core: Core, since: number | undefined): since is number =>
   since !== undefined && core.clock.now() - since >= core.policy.scim.silenceHours * HOUR;
 
+/** One that has never been let in is the likeliest to be set up wrongly, so it counts from when it got its credential. */
+const quietSince = ({ application, own, activity }: Pick<Connection, 'application' | 'own' | 'activity'>) =>
+  activity?.lastCallAt ?? (own?.tokens[0] ?? application.secrets[0])?.createdAt;
+
 /** A token that was made to last a few days is not about to expire on the day that it was made. */
 function isExpiring(core: Core, { own, expiresAt }: Pick<Connection, 'own' | 'expiresAt'>): boolean {
   const life = (expiresAt ?? Infinity) - (own?.tokens.at(-1)?.createdAt ?? 0);
@@ -60,7 +64,7 @@ async function describe(core: Core, application: Application): Promise<Connectio
         (await authorizeMachine(core, application)).denial !== undefined,
     ],
     ['expired', (expiresAt ?? Infinity) <= core.clock.now()],
-    ['silent', isSilent(core, activity?.lastCallAt ?? (own?.tokens[0] ?? secrets[0])?.createdAt)],
+    ['silent', isSilent(core, quietSince({ application, own, activity }))],
     ['expiring', isExpiring(core, { own, expiresAt })],
     ['unused', activity?.lastCallAt === undefined],
   ];
@@ -89,8 +93,9 @@ export async function warnOfConnections(core: Core): Promise<void> {
     const own = await administratorsOf(core, entity);
     const told = own.length > 0 ? own : await activeSystemAdministrators(core);
     await core.store.change(scimActivity, application.id, async (activity = { id: application.id, errors: [] }) => {
-      const { lastCallAt, warned = {} } = activity;
-      const silence = isSilent(core, lastCallAt) ? lastCallAt : warned.silence;
+      const { warned = {} } = activity;
+      const since = quietSince({ ...connection, activity });
+      const silence = isSilent(core, since) ? since : warned.silence;
       const expiry = isExpiring(core, connection) ? expiresAt : warned.expiry;
       const messages = [
         ...(silence && silence !== warned.silence ? [silenceMessage(core, application, silence)] : []),

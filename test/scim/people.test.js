@@ -681,6 +681,18 @@ describe('SCIM, and the people of an entity', () => {
       expect((await admin(`POST ${ours}/connections/${clientId}/renew`)).status).to.equal(403);
     });
 
+    it('warns once of a connection that has never called', async () => {
+      const person = await world.newPerson({ role: 'member_admin' });
+      await connect({ name: 'Olvidada' });
+      const warnings = async () => (await mailsOf(person, 'llamar')).filter(({ text }) => text.includes('Olvidada'));
+      expect(await warnings()).to.have.length(0);
+      for (const days of [3, 1]) {
+        world.clock.advance({ days });
+        expect(await warnings()).to.have.length(1);
+      }
+      await newAdmin();
+    });
+
     it('rotates with an overlap, warns of silence and of its end once each, and expires', async () => {
       const person = await world.signedInPerson({ role: 'member_admin' });
       const { token: first, clientId } = await connect({ name: 'Rotada' });
