@@ -9,7 +9,7 @@ import { reviewsAbout } from '../../dist/reviews/about-a-person.js';
 import { dayOf } from '../../dist/rules/calendar.js';
 import { annex10 } from '../directory/cast.js';
 import { machineApi, systemAdministrator } from '../support/admin-api.js';
-import { member, paymentAgent } from '../support/directory.js';
+import { baseDirectory, member, paymentAgent } from '../support/directory.js';
 import { HOME } from '../support/terminals.js';
 import { useWorld } from '../support/world.js';
 import { CRCC_USER, documentOf, patchOf, registeredConnection, scimWith, workEmail } from './support.js';
@@ -318,6 +318,24 @@ describe('SCIM, and the people of an entity', () => {
     await admin(`DELETE ${ours}/accounts/${account.id}/link`);
     await scim.patch(account, { op: 'add', value: { ...workEmail(person.email), active: false } });
     expect([await profilesOf(person), await holdsOf(person.username)]).to.eql([[], []]);
+  });
+
+  it('gives a withheld profile once the matrix, or its function, no longer makes it a conflict', async () => {
+    const profilesAfter = async (entity, route, change) => {
+      const profiles = baseDirectory.profiles.map((profile) => ({ ...profile, entity }));
+      await world.apply({ entities: [member(entity)], profiles });
+      const theirs = await registeredConnection(world, entity);
+      const [person, account] = [await world.newPerson({ entity, profiles: ['back-office'] }), await theirs.user()];
+      const group = await theirs.group({ members: [{ value: account.id }] });
+      await house.api(`PUT /entities/${entity}/scim/groups/${group.id}/profiles`, { profiles: ['riesgos'] });
+      await theirs.patch(account, { op: 'add', value: documentOf(person) });
+      expect(await profilesOf(person)).to.eql(['back-office']);
+      await house.api(`PATCH /entities/${entity}${route}`, change);
+      return profilesOf(person);
+    };
+    const both = ['back-office', 'riesgos'];
+    expect(await profilesAfter('M007', '', { conflicts: [] })).to.eql(both);
+    expect(await profilesAfter('M008', '/profiles/riesgos', { function: 'operations' })).to.eql(both);
   });
 
   it('tells the Cámara once that an Anexo 10 is due, and gives an administrator nothing', async () => {

@@ -1,6 +1,6 @@
 import type { Actor } from '../../audit/actor.js';
 import type { Core } from '../../core.js';
-import { principals } from '../../records/collections.js';
+import { entities, principals, profiles } from '../../records/collections.js';
 import { isLive, isUser } from '../../records/people.js';
 import { accountOf, keyOf, scimAccounts } from '../../records/scim.js';
 import { areAlike, documentOf, isSameDocument } from '../../rules/person.js';
@@ -83,6 +83,22 @@ function passesToAnother(actor: Actor, account: Account, before: Principal | und
   return !isTheSameHuman && !isSameDocument(account.document, is) && !isNamedAs(account, after);
 }
 
+/** A conflict also ends when the entity's matrix, or a profile's function, changes. */
+async function offerWithheld(core: Core, actor: Actor): Promise<void> {
+  const affected = [
+    ...core.store
+      .changes(entities)
+      .flatMap(({ before, after }) => (before && !isSame(before.conflicts, after?.conflicts) ? before.id : [])),
+    ...core.store
+      .changes(profiles)
+      .flatMap(({ before, after }) => (before && before.function !== after?.function ? before.entity : [])),
+  ];
+  for (const entity of new Set(affected)) {
+    for (const account of await core.store.list(scimAccounts, 'search', { key: `${entity}:inbox` }))
+      if (account.withheld) await noteOnAccount(core, await matchProfiles(core, actor, account));
+  }
+}
+
 /** Runs at the end of every change, before the guard, and of every term that its last day ends. */
 export async function followInAccounts(core: Core, actor: Actor): Promise<void> {
   for (const { before, after } of core.store.changes(principals)) {
@@ -99,6 +115,7 @@ export async function followInAccounts(core: Core, actor: Actor): Promise<void> 
     const former = liveAddressOf(before);
     if (former && former !== liveAddressOf(after)) await linkLastHolder(core, actor, after.entity, former);
   }
+  await offerWithheld(core, actor);
 }
 
 /** A newcomer leaves the inbox with the handover of their key. */
