@@ -78,7 +78,7 @@ const crcc: Schema = {
     string('status', {
       ...readOnly,
       canonicalValues: ['waiting', 'active', 'blocked'],
-      description: 'Waiting for the administrator, or the state of their access from every cause.',
+      description: 'Waiting for the administrator, or whether any hold stops their access.',
     }),
   ],
 };
