@@ -135,7 +135,7 @@ export const reviseAccount = operation(async (core, actor, id: string, revise: R
   const claims = await revise(stored, core);
   if (isSame(JSON.parse(claims.sent), JSON.parse(stored.sent))) return take(core, actor, stored, stored);
   const current = (await isReusedForAnother(core, stored, claims)) ? await disown(core, actor, stored) : stored;
-  const stoppedAs = claims.active ? undefined : marksOf(current);
+  const stoppedAs = !claims.active && (current.person ?? current.formerPerson) ? marksOf(current) : undefined;
   // Whoever comes back, or inherits the login, is for the administrator to consider afresh.
   const setAside = claims.active && !current.active ? undefined : current.setAside;
   return take(core, actor, current, { ...current, ...claims, stoppedAs, setAside, modifiedAt: core.clock.now() });

@@ -519,6 +519,14 @@ describe('SCIM, and the people of an entity', () => {
       expect(await revivedAfter(leaves, { externalId: 'retirado' }, { externalId: '1' })).to.eql([]);
     });
 
+    it('leaves no name of the leaver on an account that is no longer theirs', async () => {
+      const { account } = await knownAsJuan();
+      await scim.setActive(account, false);
+      await scim.patch(account, { op: 'replace', value: { name: AS_MARIA } });
+      const stored = JSON.stringify(await world.core.store.backend.get('scim_users', account.id));
+      expect(stored).to.include('Rojas').and.not.to.include('Juan');
+    });
+
     it('keeps hold of a leaver whose id is changed to free it, and asks for their cancellation', async () => {
       const { username, account } = await knownAsJuan();
       await scim.setActive(account, false);

@@ -91,6 +91,7 @@ export const disown = (core: Core, actor: Actor, account: Account): Promise<Acco
   release(core, actor, account, {
     ...unlinked(account),
     formerPerson: undefined,
+    stoppedAs: undefined,
     notPerson: account.person ?? account.formerPerson ?? account.notPerson,
   });
 
