@@ -44,26 +44,35 @@ export async function* placedRecords(core: Core, { from = 0, to, inspect }: Stre
   yield* takeBefore(to);
 }
 
-async function* batchesUpTo(core: Core, size: number): AsyncGenerator<Batch> {
+async function* batchesUpTo<Read>(core: Core, size: number, read: (checkpoint: string) => Read) {
   for await (const rows of rawPages(core, batches)) {
-    for (const row of rows) {
-      if (row.id >= sortable(size)) return;
+    const within = rows.filter(({ id }) => id < sortable(size));
+    yield* within.map((row) => {
       // A row that is set to expire is as good as gone.
-      yield row.expiresAt === null ? bodyOf<Batch>(row) : ({} as Batch);
-    }
+      const { size: end, checkpoint } = row.expiresAt === null ? bodyOf<Batch>(row) : ({} as Partial<Batch>);
+      // A batch that lost its size or checkpoint comes out at once, as a checkpoint that nobody signed.
+      const signed = typeof checkpoint === 'string' ? checkpoint : '';
+      return { end: typeof end === 'number' ? end : -Infinity, checkpoint: read(signed) };
+    });
+    if (within.length < rows.length) return;
   }
 }
 
-/** The first `size` records, with each checkpoint after those that it covers. */
-export async function* storedLog(core: Core, size: number, inspect?: Stretch['inspect']) {
-  const signed = batchesUpTo(core, size);
-  // A batch that lost its size or checkpoint comes out at once, as a checkpoint that nobody signed.
-  const isDue = ({ size: end }: Batch, { record }: Placed) => typeof end !== 'number' || end <= record.index;
-  const checkpointOf = ({ checkpoint }: Batch) => (typeof checkpoint === 'string' ? checkpoint : '');
+/**
+ * The first `size` records, with each checkpoint after those that it covers. `read` is given a page of checkpoints
+ * ahead of their turn, and each comes as it returned it.
+ */
+export async function* storedLog<Read>(
+  core: Core,
+  size: number,
+  read: (checkpoint: string) => Read,
+  inspect?: Stretch['inspect'],
+): AsyncGenerator<Placed | { checkpoint: Read }> {
+  const signed = batchesUpTo(core, size, read);
   let batch = await signed.next();
   for await (const placed of placedRecords(core, { to: size, inspect })) {
-    for (; !batch.done && isDue(batch.value, placed); batch = await signed.next()) yield checkpointOf(batch.value);
+    for (; !batch.done && batch.value.end <= placed.record.index; batch = await signed.next()) yield batch.value;
     yield placed;
   }
-  for (; !batch.done; batch = await signed.next()) yield checkpointOf(batch.value);
+  for (; !batch.done; batch = await signed.next()) yield batch.value;
 }

@@ -13,11 +13,13 @@ const ANY_SIZE = 1e13;
 
 /** Throws `Tampered` at the first record that is not as it was signed. It holds one page at a time. */
 async function checkRecords(core: Core, size: number, witnesses: Witness[], pruning?: PruningCheck) {
-  const log = new LogCheck((await logKeyOf(core)).statements, witnesses, pruning);
+  const { statements } = await logKeyOf(core);
+  const log = new LogCheck(statements, witnesses, pruning);
   const [rows, tiles, tree] = [new BundleCheck(core), new TileCheck(core), new TreeReader(core)];
-  for await (const item of storedLog(core, size, (page) => rows.take(page))) {
-    if (typeof item === 'string') {
-      log.checkpoint(item);
+  const read = (checkpoint: string) => statements.readAside('checkpoint', checkpoint);
+  for await (const item of storedLog(core, size, read, (page) => rows.take(page))) {
+    if ('checkpoint' in item) {
+      log.checkpoint(await item.checkpoint);
       continue;
     }
     const { record, isGenuine } = item;
@@ -55,7 +57,7 @@ export async function verifyLive(core: Core, witnesses: Witness[], pruning?: Pru
   const head = await sealOrLocate(core);
   const { rows, tiles, root } = await checkRecords(core, head.size, witnesses, pruning);
   if (root !== head.root) throw new Tampered(`the tail was cut: the log should have ${head.size} records`);
-  rows.finish();
+  await rows.finish();
   await checkLooseRows(core, head.size);
   await tiles.finish();
   return head;

@@ -19,6 +19,7 @@ const editedOutside = ({ id }: Row) => new Tampered(`the row ${id} was inserted 
 /** Follows the bundles in order. A fault is kept until `finish`, since a broken record says more and comes first. */
 export class BundleCheck {
   #fault: Tampered | undefined;
+  #checking: Promise<void> | undefined;
   #recent = new Set<string>();
   #earlier = new Set<string>();
   /** No id above this one has been forgotten. */
@@ -26,13 +27,22 @@ export class BundleCheck {
 
   constructor(private readonly core: Core) {}
 
+  /** The store answers for one page while the caller hashes it. */
   async take(page: Opened[]): Promise<void> {
-    const altered = page.find(({ isGenuine }) => !isGenuine);
-    this.#fault ??= altered ? editedOutside(altered.row) : ((await this.#hidden(page)) ?? (await this.#repeated(page)));
+    await this.#checking;
+    this.#checking = this.#check(page);
+    // A failure is reported by the next `take`, or by `finish`.
+    this.#checking.catch(() => undefined);
   }
 
-  finish(): void {
+  async finish(): Promise<void> {
+    await this.#checking;
     if (this.#fault) throw this.#fault;
+  }
+
+  async #check(page: Opened[]): Promise<void> {
+    const altered = page.find(({ isGenuine }) => !isGenuine);
+    this.#fault ??= altered ? editedOutside(altered.row) : ((await this.#hidden(page)) ?? (await this.#repeated(page)));
   }
 
   async #hidden(page: Opened[]): Promise<Tampered | undefined> {

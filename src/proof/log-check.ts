@@ -67,7 +67,7 @@ export class LogCheck {
   #signedThrough = 0;
 
   constructor(
-    private readonly statements: StatementReader,
+    statements: StatementReader,
     witnesses: Witness[],
     readonly pruning = new PruningCheck(statements),
   ) {
@@ -103,8 +103,8 @@ export class LogCheck {
     }
   }
 
-  checkpoint(jws: unknown): void {
-    const checkpoint = this.statements.read('checkpoint', jws);
+  /** Takes a checkpoint as a `StatementReader` gave it. */
+  checkpoint(checkpoint: Checkpoint | undefined): void {
     const { size } = this.tree;
     if (!checkpoint) throw new Tampered(`the checkpoint after record ${size - 1} was not signed by the log's key`);
     if (checkpoint.size > size)

@@ -1,7 +1,7 @@
 import { createPublicKey, sign, verify, type JsonWebKey, type KeyObject } from 'node:crypto';
 import type { TreeHead } from './merkle.js';
 
-// What the log's key signs, as compact JWS with EdDSA. Synchronous, since a verifier meets one every few records.
+// What the log's key signs, as compact JWS with EdDSA.
 
 export interface Checkpoint extends TreeHead {
   issuer: string;
@@ -72,14 +72,29 @@ export class StatementReader {
 
   /** Undefined unless one of the keys signed it, as that kind of statement. */
   read<Kind extends keyof Statements>(kind: Kind, jws: unknown): Statements[Kind] | undefined {
+    const claimed = this.#unchecked(kind, jws);
+    return claimed && verify(null, claimed.signed, claimed.key, claimed.signature) ? claimed.statement : undefined;
+  }
+
+  /** `read`, with the signature checked on another thread. */
+  readAside<Kind extends keyof Statements>(kind: Kind, jws: unknown): Promise<Statements[Kind] | undefined> {
+    return new Promise((resolve) => {
+      const claimed = this.#unchecked(kind, jws);
+      if (!claimed) return resolve(undefined);
+      verify(null, claimed.signed, claimed.key, claimed.signature, (error, isGenuine) =>
+        resolve(!error && isGenuine ? claimed.statement : undefined),
+      );
+    });
+  }
+
+  #unchecked<Kind extends keyof Statements>(kind: Kind, jws: unknown) {
     const [, header = '', payload = '', signature = ''] =
       /^([\w-]+)\.([\w-]+)\.([\w-]+)$/.exec(typeof jws === 'string' ? jws : '') ?? [];
     try {
       const { alg, typ, kid } = decode(header) as Record<string, string>;
       const key = alg === 'EdDSA' && typ === typeOf(kind) ? this.#keys.get(kid) : undefined;
-      const genuine =
-        key && verify(null, Buffer.from(`${header}.${payload}`), key, Buffer.from(signature, 'base64url'));
-      return genuine ? (decode(payload) as Statements[Kind]) : undefined;
+      const [signed, statement] = [Buffer.from(`${header}.${payload}`), decode(payload) as Statements[Kind]];
+      return key && { key, signed, statement, signature: Buffer.from(signature, 'base64url') };
     } catch {
       return undefined;
     }

@@ -74,7 +74,8 @@ class ExportCheck {
     if (line.type === 'record' || line.type === 'pruned') this.#record(line);
     else if (line.type === 'pruning') this.pruning.announce(line);
     else if (line.type === 'stamp') await this.stamps.take(line, this.#head);
-    else if (line.type === 'checkpoint' && this.#log) this.#log.checkpoint(line.checkpoint);
+    else if (line.type === 'checkpoint' && this.#log)
+      this.#log.checkpoint(this.statements.read('checkpoint', line.checkpoint));
     else if (line.type === 'consistency' && !this.#log) {
       this.#unproved = this.#unproved.filter(
         (witness) => witness.size !== line.size || !provesConsistency(witness, this.#head, line.proof),
