@@ -18,6 +18,8 @@ const LINES_PER_TURN = 100;
 const lineOf = ({ index, event }: Placed['record'] | SealedRecord, hash: string): RecordLine | PrunedLine =>
   event === undefined ? { type: 'pruned', index, hash } : { type: 'record', index, hash, event };
 
+const isLeaf = (line: ExportLine) => line.type === 'record' || line.type === 'pruned';
+
 /** A record of an altered bundle is given the hash that the tree holds for it, so that a verifier can name it. */
 export async function lineAsStored(tree: TreeReader, { record, isGenuine }: Placed) {
   const [hash = ''] = isGenuine ? [hashOf(record)] : await tree.hashesOf([[record.index, record.index + 1]]);
@@ -43,7 +45,7 @@ async function* framed(
   let [count, stamps, pruned] = [0, 0, 0];
   yield write({ type: 'header', format: 1, ...what, checkpoint: head.checkpoint });
   for await (const line of body) {
-    if (line.type === 'record' || line.type === 'pruned') {
+    if (isLeaf(line)) {
       const stamp = await stampFor(line.index);
       if (stamp) {
         stamps += 1;
@@ -64,8 +66,8 @@ async function* framed(
 export function exportAll(core: Core, head: Head): AsyncGenerator<string> {
   async function* lines(): AsyncGenerator<ExportLine> {
     const tree = new TreeReader(core);
-    for await (const item of storedLog(core, head.size)) {
-      if (typeof item === 'string') yield { type: 'checkpoint', checkpoint: item };
+    for await (const item of storedLog(core, head.size, (checkpoint) => checkpoint)) {
+      if ('checkpoint' in item) yield { type: 'checkpoint', checkpoint: item.checkpoint };
       else yield* [pruningBefore(item) ?? [], await lineAsStored(tree, item)].flat();
     }
   }
@@ -73,6 +75,17 @@ export function exportAll(core: Core, head: Head): AsyncGenerator<string> {
 }
 
 type Lines = AsyncIterable<ExportLine> | Iterable<ExportLine>;
+
+/** Passes lines on in groups, each after one round trip for the tiles that its records are in. */
+async function* withTilesFetched(tree: TreeReader, lines: Lines): AsyncGenerator<ExportLine> {
+  const group: ExportLine[] = [];
+  async function fetched() {
+    await tree.fetchAround(group.filter(isLeaf).map(({ index }) => index));
+    return group.splice(0);
+  }
+  for await (const line of lines) if (group.push(line) === LINES_PER_TURN) yield* await fetched();
+  yield* await fetched();
+}
 
 async function* withProofs(core: Core, head: Head, lines: Lines, earlier: Witness[]): AsyncGenerator<ExportLine> {
   const [tree, key] = [new TreeReader(core), await logKeyOf(core)];
@@ -84,8 +97,8 @@ async function* withProofs(core: Core, head: Head, lines: Lines, earlier: Witnes
     yield { type: 'consistency', size, proof };
   }
   let previous: number | undefined;
-  for await (const line of lines) {
-    if (line.type !== 'record' && line.type !== 'pruned') {
+  for await (const line of withTilesFetched(tree, lines)) {
+    if (!isLeaf(line)) {
       yield line;
       continue;
     }

@@ -7,7 +7,7 @@ import type { Collection } from '../store/collection.js';
 
 const WIDTH = 256;
 const HEX = 64;
-const REMEMBERED = 64;
+const REMEMBERED = 128;
 
 export const tiles: Collection<{ id: string; hashes: string }> = { name: 'audit_tiles' };
 
@@ -80,6 +80,15 @@ export class TreeReader {
     const hashes: string[] = [];
     for (const span of spans) hashes.push(await this.#hashOf(span));
     return hashes;
+  }
+
+  /** Reads together the tiles that hold these leaves, which their proofs will need. */
+  async fetchAround(leaves: number[]): Promise<void> {
+    const missing = [...new Set(leaves.map((leaf) => `0/${Math.floor(leaf / WIDTH)}`))].filter(
+      (id) => !this.#tiles.has(id),
+    );
+    if (this.#tiles.size + missing.length > REMEMBERED) this.#tiles.clear();
+    await Promise.all(missing.map((id) => this.#load(id)));
   }
 
   async #hashOf([from, to]: Span): Promise<string> {
