@@ -16,6 +16,8 @@ const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')
 
 // On a machine with much memory, V8 lets the heap reach four times what is in use before it collects.
 setFlagsFromString('--heap-growing-percent=35');
+// New objects are collected in a few milliseconds. With helper threads, requests would also wait for those to get a core.
+setFlagsFromString('--no-parallel-scavenge');
 
 // Each command loads its own code, so that `serve` holds nothing of the demo.
 const program = new Command('crcc-idp')
