@@ -7,7 +7,7 @@ import { normalizePassword } from '../rules/password.js';
 import type { Argon2 } from './argon2.js';
 import { verifyImported } from './imported-hashes.js';
 
-// One core stays free for requests, and one of libuv's four threads for signing tokens.
+// One core stays free for requests, and one of libuv's four threads for files, name look-ups and checking signatures.
 const THREADS = Math.min(3, Math.max(1, availableParallelism() - 1));
 const AT_ONCE_PER_ADDRESS = 8;
 

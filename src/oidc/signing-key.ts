@@ -1,7 +1,8 @@
-import { constants, createPrivateKey, createPublicKey, sign } from 'node:crypto';
-import type { JsonWebKey, KeyObject, SigningOptions, SignKeyObjectInput } from 'node:crypto';
+import { constants, createPrivateKey, createPublicKey } from 'node:crypto';
+import type { JsonWebKey, KeyObject, SigningOptions } from 'node:crypto';
 import type { JWK } from 'jose';
 import { ExternalSigningKey } from 'oidc-provider';
+import { signAside, type NamedKey } from '../keys/signing-threads.js';
 import type { signingAlgorithms } from '../rules/application.js';
 
 type Algorithm = (typeof signingAlgorithms)[number];
@@ -13,15 +14,15 @@ const OPTIONS: Record<Algorithm, SigningOptions> = {
   ES256: { dsaEncoding: 'ieee-p1363' },
 };
 
-/** Signs on libuv's threads. Given a plain key, the provider goes through WebCrypto, which costs the requests' thread more. */
+/** Signs on a thread of its own. Given a plain key, the provider goes through WebCrypto, which costs the requests' thread more. */
 export class SigningKey extends ExternalSigningKey {
-  readonly #private: SignKeyObjectInput;
+  readonly #private: NamedKey;
   readonly #public: KeyObject;
 
   constructor({ kid, alg, ...jwk }: JWK) {
     super();
     const key = createPrivateKey({ key: jwk as JsonWebKey, format: 'jwk' });
-    this.#private = { key, ...OPTIONS[alg as Algorithm] };
+    this.#private = { name: `${alg} ${kid}`, key: { key, ...OPTIONS[alg as Algorithm] } };
     this.#public = createPublicKey(key);
     Object.assign(this, { kid, alg });
   }
@@ -31,8 +32,6 @@ export class SigningKey extends ExternalSigningKey {
   }
 
   override sign(data: Uint8Array): Promise<Uint8Array> {
-    return new Promise((resolve, reject) =>
-      sign('sha256', data, this.#private, (error, signature) => (error ? reject(error) : resolve(signature))),
-    );
+    return signAside(this.#private, data);
   }
 }
