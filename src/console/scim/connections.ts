@@ -72,8 +72,8 @@ export const connectionRoutes = [
       subtitle: name,
       back: linkToDirectory(id),
       intro: text(
-        'La credencial se muestra solo al crearla. Entréguela a su área de tecnología por un canal seguro.',
-        'The credential is shown only when it is made. Give it to your IT staff through a safe channel.',
+        'Entregue la credencial a su área de tecnología por un canal seguro. Un token se muestra una sola vez.',
+        'Give the credential to your IT staff through a safe channel. A token is shown only once.',
       ),
       fields: [
         { name: 'name', label: words.name, required: true, hint: text('Por ejemplo, Entra ID.', 'Such as Entra ID.') },
