@@ -75,8 +75,13 @@ function assertNotLinked({ userName, login: code }: Account): void {
   );
 }
 
+async function requirePowerToStop(core: Core, actor: Actor, person: string | undefined): Promise<void> {
+  for (const code of await liveCodesOf(core, person)) requirePower(actor, 'pause', code);
+}
+
 async function link(core: Core, actor: Actor, before: Account, code: Principal, awaitsHandover?: true) {
-  if (await accountOf(core, code.person)) requirePower(actor, 'pause', code);
+  // Either may stop the person, or put them beyond the reach of the account that they had.
+  if (!before.active || (await accountOf(core, code.person))) await requirePowerToStop(core, actor, code.person);
   await makeRoomFor(core, actor, before, code);
   const other = await accountOf(core, code.person);
   if (other) assertNotLinked(other);
@@ -125,9 +130,8 @@ export const linkAccount = operation(async (core, actor, entity: string, id: str
 });
 
 /** Unlinking puts someone beyond the directory's reach, so only the Cámara does it to an administrator. */
-export async function requireUnlinker(core: Core, actor: Actor, { person }: Account): Promise<void> {
-  for (const code of await liveCodesOf(core, person)) requirePower(actor, 'pause', code);
-}
+export const requireUnlinker = (core: Core, actor: Actor, { person }: Account): Promise<void> =>
+  requirePowerToStop(core, actor, person);
 
 /** For a wrong match. */
 export const unlinkAccount = operation(async (core, actor, entity: string, id: string) => {

@@ -621,6 +621,17 @@ describe('SCIM, and the people of an entity', () => {
       expect(await holdsAfter('leaver', cancel)).to.eql([[], []]);
     });
 
+    it('stops an administrator who left when the entity frees their address, but not by a link made by hand', async () => {
+      const leaver = await world.newPerson({ role: 'member_admin' });
+      const colleague = await world.newPerson({ ...MARIA, email: leaver.email });
+      const { id } = await scim.user({ ...workEmail(leaver.email), name: { givenName: 'Juan' }, active: false });
+      const byHand = await admin(`PUT ${ours}/accounts/${id}/link`, { login: leaver.username });
+      expect([byHand.status, await holdsOf(leaver.username)]).to.eql([403, []]);
+      const edit = await admin(`PATCH /users/${colleague.username}`, { email: 'colleague@example.com' });
+      expect([edit.status, await holdsOf(leaver.username)]).to.eql([200, ['directory']]);
+      expect((await admin(`DELETE /directory-holds/${leaver.username}`)).status).to.equal(403);
+    });
+
     it('unlinks a user that the entity gives to someone else', async () => {
       const [given, corrected] = [await linked(), await linked()];
       await scim.join(await groupFor('riesgos'), given.account);

@@ -91,13 +91,17 @@ async function assertNoOwnGain(decided: Decided): Promise<void> {
   }
 }
 
-/** An entity reaches its administrators' access only by a request, which may stop it. */
+/** An entity reaches its administrators' access only by a request or by its directory, either of which may stop it. */
 function assertAdministratorsUntouched({ codes }: Decided): void {
   // Any edit writes down a dormancy whose day has come.
   const placed = (code: Principal | undefined) =>
     code?.holds?.filter(({ owner, kind }) => owner !== 'decision' && kind !== 'dormancy') ?? [];
-  const touches = ({ before, after }: Decided['codes'][number]) =>
-    isAdministrator(after.role) && (givesMore(before, after) || !isSame(placed(before), placed(after)));
+  const touches = ({ before, after }: Decided['codes'][number]) => {
+    // Any edit may show whom a deactivated account stands for, and the directory's hold then follows.
+    const wasHeld = placed(before).some(({ kind }) => kind === 'directory');
+    const placedNow = placed(after).filter(({ kind }) => wasHeld || kind !== 'directory');
+    return isAdministrator(after.role) && (givesMore(before, after) || !isSame(placed(before), placedNow));
+  };
   if (codes.some(touches)) throw forClearingHouse();
 }
 
