@@ -1,4 +1,4 @@
-// npm run bench [-- --quick | --tiny] [--postgres] [tokens sign-ins stored trail memory burst scale]
+// npm run bench [-- --quick | --tiny] [--postgres] [tokens sign-ins stored trail memory burst scale scim]
 import { cpus } from 'node:os';
 import { percentile } from './measure.js';
 import { isQuick, isTiny, named, onPostgres, ROUNDS, SECONDS } from './options.js';

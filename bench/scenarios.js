@@ -6,27 +6,18 @@ import { newRow } from '../dist/store/collection.js';
 import { Refused } from './client.js';
 import { closedLoop, inTurns, medianRound, memoryOf, openLoop, ratios } from './measure.js';
 import { isQuick, SECONDS, sized } from './options.js';
+import { scim } from './scim.js';
 import { PASSWORD } from './seed.js';
-import { startBare, startServe } from './servers.js';
+import { startBare, startServe, using } from './servers.js';
 import { stored } from './stored.js';
 import { trail } from './trail.js';
 
 const CLIENTS = sized({ full: 32, tiny: 4 });
-const WARM_UP = { seconds: sized({ full: 8, quick: 2, tiny: 0.1 }) };
+const WARM_UP = { seconds: sized({ full: 15, quick: 2, tiny: 0.1 }) };
 const SMALL = { users: sized({ full: 2000, tiny: 100 }), records: 0 };
 const BOTH_STORES = [false, true].map((isPostgres) => () => startServe({ ...SMALL, isPostgres }));
 
 const times = (count, make) => Array.from({ length: count }, make);
-
-async function using(starts, run) {
-  const servers = [];
-  try {
-    for (const start of starts) servers.push(await start());
-    await run(...servers);
-  } finally {
-    for (const server of servers) await server.stop();
-  }
-}
 
 /** The least share of the bare rate on SQLite, of SQLite's rate on PostgreSQL, and one client's work. */
 const tokenWork = {
@@ -198,4 +189,4 @@ const scale = (report) =>
   });
 
 export const quickScenarios = { tokens, 'sign-ins': signIns, stored, trail, memory };
-export const scenarios = { ...quickScenarios, burst, scale };
+export const scenarios = { ...quickScenarios, burst, scale, scim };

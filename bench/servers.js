@@ -19,6 +19,17 @@ const children = [];
 process.on('exit', () => children.forEach((child) => child.kill('SIGKILL')));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
 
+/** Gives `run` the servers that `starts` start, and stops them afterwards. */
+export async function using(starts, run) {
+  const servers = [];
+  try {
+    for (const start of starts) servers.push(await start());
+    await run(...servers);
+  } finally {
+    for (const server of servers) await server.stop();
+  }
+}
+
 export async function startBare() {
   const port = await freePort();
   const child = fork(fileURLToPath(new URL('bare-provider.js', import.meta.url)), [port], { stdio: 'ignore' });
