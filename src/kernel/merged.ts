@@ -5,3 +5,10 @@
  */
 export const merged = <Base extends object, More extends object>(base: Base, more: More | false | undefined) =>
   Object.assign({}, base, more) as Omit<Base, keyof More> & More;
+
+/**
+ * `merged`, for claims that the provider goes on to spread into such a literal. V8 keeps an object that began with no
+ * prototype as a hash table, and what is spread from one takes the usual shared shapes.
+ */
+export const mergedToSpread: typeof merged = (base, more) =>
+  Object.assign(Object.setPrototypeOf(Object.create(null), Object.prototype), base, more) as never;

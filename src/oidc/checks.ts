@@ -4,7 +4,7 @@ import { authorizeMachine, isNotAdmitted } from '../access/gate.js';
 import type { Core } from '../core.js';
 import { findApi } from '../records/built-in.js';
 import { epochSeconds, SECOND } from '../kernel/clock.js';
-import { merged } from '../kernel/merged.js';
+import { mergedToSpread } from '../kernel/merged.js';
 import { keycloakIdClaims, keycloakPersonClaims } from './keycloak-tokens.js';
 import { applicationOf, decide, readerOf } from './request-state.js';
 import { identityScopeOf } from './scopes.js';
@@ -57,7 +57,7 @@ export const findAccount =
     const decision = await decide(core, ctx, sessionUid, clientId);
     if (decision.denial || decision.claims.sub !== sub) return undefined;
     const idClaims = () => keycloakIdClaims(ctx.oidc.client, decision.signIn.id);
-    return { accountId: sub, claims: (use) => merged(decision.claims, use === 'id_token' && idClaims()) };
+    return { accountId: sub, claims: (use) => mergedToSpread(decision.claims, use === 'id_token' && idClaims()) };
   };
 
 /** What an access token says about its person, when it is issued and when it is introspected. */
@@ -75,14 +75,15 @@ export const extraTokenClaims =
       const application = await applicationOf(core, ctx);
       const decision = application && (await authorizeMachine(readerOf(core, ctx), application));
       // A JWT is not stored, so it carries the epoch that tells it from one issued before its owner was last stopped.
-      if (decision && !decision.denial) return merged(decision.claims, { entity_epoch: decision.epoch || undefined });
+      if (decision && !decision.denial)
+        return mergedToSpread(decision.claims, { entity_epoch: decision.epoch || undefined });
       throw new errors.UnauthorizedClient('the entity that owns this application has no access', decision?.denial);
     }
     const decision = await decide(core, ctx, token.sessionUid);
     if (decision.denial) throw new errors.InvalidGrant(decision.denial);
     const { RotatedRefreshToken, RefreshToken, AuthorizationCode } = ctx.oidc.entities;
     const source = AuthorizationCode ?? RotatedRefreshToken ?? RefreshToken;
-    return merged(await personClaims(core, ctx, token, decision.claims), {
+    return mergedToSpread(await personClaims(core, ctx, token, decision.claims), {
       // The `scope` of an API's token names only that API's scopes.
       identity_scope: token.aud === undefined ? undefined : identityScopeOf(ctx),
       sid: decision.signIn.id,
