@@ -25,7 +25,7 @@ async function unlinkedAccounts({ store }: Core, person: Person): Promise<Accoun
   ];
   const found = (await Promise.all(keys.map((key) => store.list(scimAccounts, 'search', { key })))).flat();
   return [...new Map(found.map((account) => [account.id, account])).values()].filter(
-    (account) => !account.person && account.notPerson !== person.id,
+    (account) => !account.person && !account.notPeople?.includes(person.id),
   );
 }
 

@@ -3,7 +3,7 @@ import type { Core } from '../core.js';
 import { operation } from '../directory/change/change.js';
 import { requireWithin } from '../directory/kit/authority.js';
 import { isSame } from '../directory/kit/edit.js';
-import { disown, knownMatchOf, mainCodeOf, makeRoomFor, withLink } from '../directory/scim/links.js';
+import { disown, isRuledOut, knownMatchOf, mainCodeOf, makeRoomFor, withLink } from '../directory/scim/links.js';
 import { matchProfiles } from '../directory/scim/profiles.js';
 import { editableAccount, nameOf, newResource, removeResource, saveAccount } from '../directory/scim/records.js';
 import { matchHold } from '../directory/scim/stop.js';
@@ -82,7 +82,7 @@ async function succeedEarlier(core: Core, actor: Actor, before: Account | undefi
   const isNews = !before?.active || !isSameDocument(before.document, account.document);
   if (!isNews || account.person) return;
   const match = await mainCodeOf(core, (await knownMatchOf(core, account))?.id);
-  if (match && match.person !== account.notPerson) await makeRoomFor(core, actor, account, match);
+  if (match && !isRuledOut(account, match.person)) await makeRoomFor(core, actor, account, match);
 }
 
 const marksOf = ({ stoppedAs, givenName, familyName, externalId }: Account): Marks => ({

@@ -47,8 +47,8 @@ export interface Account extends AccountClaims, Resource {
   formerPerson?: string;
   /** While it is deactivated, whom it named when it was last active. */
   stoppedAs?: Marks;
-  /** A person whom the administrator says that it is not. */
-  notPerson?: string;
+  /** Everyone whom it was found not to be. It may still bear their document, so only a link by hand takes one off. */
+  notPeople?: string[];
   /** The profiles that its groups stand for and that have been dealt with. One taken away by hand does not return. */
   mapped?: string[];
   /** Of those, the ones that the person did not have already. Only these leave with the group. */

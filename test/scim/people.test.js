@@ -621,6 +621,45 @@ describe('SCIM, and the people of an entity', () => {
       expect(await holdsAfter('leaver', cancel)).to.eql([[], []]);
     });
 
+    const passOn = async (account, name) => {
+      await scim.setActive(account, false);
+      await scim.patch(account, { op: 'Replace', value: { name, active: true } });
+    };
+    /** An account that passed to a newcomer with the leaver's document still in it. */
+    async function inherited() {
+      const [leaver, heir] = [await world.newPerson(), await world.newPerson(MARIA)];
+      const account = await scim.user({ ...documentOf(leaver), name: { givenName: 'Juan', familyName: 'Pérez' } });
+      await passOn(account, AS_MARIA);
+      await admin(`PUT ${ours}/accounts/${account.id}/link`, { login: heir.username });
+      expect([await loginOf(account), await holdsOf(leaver.username)]).to.eql([heir.username, ['directory']]);
+      return { leaver, heir, account };
+    }
+
+    it('still stops the heir of a leaver’s account when their user is made again', async () => {
+      const { leaver, heir, account } = await inherited();
+      await cancel(heir);
+      const { entity, role, documentType, documentNumber, email } = heir;
+      const again = await admin('POST /users', { ...MARIA, entity, role, documentType, documentNumber, email });
+      await scim.setActive(account, false);
+      expect([await holdsOf(again.body.login), await holdsOf(leaver.username)]).to.eql([['directory'], ['directory']]);
+    });
+
+    const endings = {
+      'is cancelled': ({ heir }) => cancel(heir),
+      'is unlinked': async ({ account }) => {
+        await admin(`DELETE ${ours}/accounts/${account.id}/link`);
+        await scim.setActive(account, true);
+      },
+      'leaves it to a third': ({ account }) => passOn(account, { givenName: 'Pedro', familyName: 'Mora' }),
+    };
+    for (const [ending, end] of Object.entries(endings)) {
+      it(`keeps a leaver out when the heir of their account ${ending}`, async () => {
+        const { leaver, heir, account } = await inherited();
+        await end({ account, heir });
+        expect([await loginOf(account), await holdsOf(leaver.username)]).to.eql([undefined, ['directory']]);
+      });
+    }
+
     it('stops an administrator who left when the entity frees their address, but not by a link made by hand', async () => {
       const leaver = await world.newPerson({ role: 'member_admin' });
       const colleague = await world.newPerson({ ...MARIA, email: leaver.email });

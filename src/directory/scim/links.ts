@@ -35,10 +35,14 @@ async function matchByAddress(core: Core, account: Account): Promise<Principal |
   return earlier.items.length > 0 ? undefined : only;
 }
 
-/** Whom the account's document names or, with none, whom it stood for before. */
-export async function knownMatchOf(core: Core, { entity, document, formerPerson }: Account) {
-  if (document) return personWith(core, entity, document);
-  return formerPerson ? personOf(core, formerPerson) : undefined;
+export const isRuledOut = ({ notPeople = [] }: Account, person: string | undefined): boolean =>
+  notPeople.some((other) => other === person);
+
+/** Whom the account's document names or, with none or an earlier holder's, whom it stood for before. */
+export async function knownMatchOf(core: Core, account: Account) {
+  const { entity, document, formerPerson } = account;
+  const named = document && (await personWith(core, entity, document));
+  return formerPerson && (!document || isRuledOut(account, named?.id)) ? personOf(core, formerPerson) : named;
 }
 
 /** An address says least of who someone is, so it never outweighs someone's document or an earlier link. */
@@ -66,7 +70,7 @@ export const linkedTo = (account: Account, { person, login }: Principal): Accoun
   login,
   stoppedAs: person === (account.person ?? account.formerPerson) ? account.stoppedAs : undefined,
   formerPerson: undefined,
-  notPerson: undefined,
+  notPeople: account.notPeople?.filter((other) => other !== person),
   setAside: undefined,
 });
 
@@ -76,7 +80,7 @@ export async function withLink(core: Core, account: Account): Promise<Account> {
   const own = account.person ? await mainCodeOf(core, (await personOf(core, account.person)).id) : undefined;
   if (own && (await isFree(own))) return linkedTo(account, own);
   const match = await matchOf(core, account);
-  const links = match && match.person !== account.notPerson && (await isFree(match));
+  const links = match && !isRuledOut(account, match.person) && (await isFree(match));
   return links ? linkedTo(unlinked(account), match) : unlinked(account);
 }
 
@@ -92,7 +96,7 @@ export const disown = (core: Core, actor: Actor, account: Account): Promise<Acco
     ...unlinked(account),
     formerPerson: undefined,
     stoppedAs: undefined,
-    notPerson: account.person ?? account.formerPerson ?? account.notPerson,
+    notPeople: [account.notPeople ?? [], account.person ?? account.formerPerson ?? []].flat(),
   });
 
 /** Someone who is hired again often gets a new account, while the directory keeps their old one deactivated. */
