@@ -80,8 +80,8 @@ async function requirePowerToStop(core: Core, actor: Actor, person: string | und
 }
 
 async function link(core: Core, actor: Actor, before: Account, code: Principal, awaitsHandover?: true) {
-  // Either may stop the person, or put them beyond the reach of the account that they had.
-  if (!before.active || (await accountOf(core, code.person))) await requirePowerToStop(core, actor, code.person);
+  // From now on this account stops the person and lets them back in, and no other does.
+  await requirePowerToStop(core, actor, code.person);
   await makeRoomFor(core, actor, before, code);
   const other = await accountOf(core, code.person);
   if (other) assertNotLinked(other);

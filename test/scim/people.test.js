@@ -671,6 +671,16 @@ describe('SCIM, and the people of an entity', () => {
       expect((await admin(`DELETE /directory-holds/${leaver.username}`)).status).to.equal(403);
     });
 
+    it('leaves it to the Cámara to link an active account to an administrator by hand', async () => {
+      const [administrator, stranger] = [await world.newPerson({ role: 'member_admin' }), await scim.user()];
+      const link = (api, { id }) => api(`PUT ${ours}/accounts/${id}/link`, { login: administrator.username });
+      expect((await link(admin, stranger)).status).to.equal(403);
+      const own = await scim.user({ ...documentOf(administrator), active: false });
+      expect(await holdsOf(administrator.username)).to.eql(['directory']);
+      await scim(`DELETE /Users/${own.id}`);
+      expect([(await link(admin, stranger)).status, (await link(house.api, stranger)).status]).to.eql([403, 200]);
+    });
+
     it('unlinks a user that the entity gives to someone else', async () => {
       const [given, corrected] = [await linked(), await linked()];
       await scim.join(await groupFor('riesgos'), given.account);
