@@ -11,17 +11,19 @@ const isInOffice = (ledger, person) => codesOf(ledger, person).some(({ login }) 
 const holdsOn = (ledger, id) => ledger.stops.filter(({ kind, person }) => kind === 'directory' && person === id);
 
 /** Whom an account names, if they have a code. An address names nobody whom the directory has stopped. */
-export function personNamed(ledger, { entity, document, former, address, disowned }) {
+export function personNamed(ledger, { entity, document, former, address, disowned = [] }) {
   const user = ledger.codes[address?.login];
   const hasAddress =
     user?.login.startsWith(entity) &&
     !user.cancelled &&
     holdsOn(ledger, user.person).length === 0 &&
     ledger.people[user.person].mailboxes === address.mailboxes;
-  const person = document
-    ? findPerson(ledger, entity, document)
-    : ledger.people[former ?? (hasAddress ? user.person : undefined)];
-  return codesOf(ledger, person).length > 0 && person.id !== disowned ? person : undefined;
+  const named = document && findPerson(ledger, entity, document);
+  const person =
+    document && !(former && disowned.includes(named?.id))
+      ? named
+      : ledger.people[former ?? (hasAddress ? user.person : undefined)];
+  return codesOf(ledger, person).length > 0 && !disowned.includes(person.id) ? person : undefined;
 }
 
 /** What some groups would make of the profiles of an account's user. Nothing for an administrator, or with no user. */
@@ -62,7 +64,8 @@ function followActive(ledger, { person, active }, { restoresOffice }) {
 }
 
 export function link(ledger, account, person, { restoresOffice } = {}) {
-  Object.assign(account, { person: person.id, former: undefined, disowned: undefined });
+  const disowned = account.disowned?.filter((id) => id !== person.id);
+  Object.assign(account, { person: person.id, former: undefined, disowned });
   followActive(ledger, account, { restoresOffice });
   followGroups(ledger, account);
 }

@@ -131,7 +131,8 @@ export const peopleOperations = {
       demand(3, !userOf(ledger, other), `two Portal users have the document ${to}`);
       // The name changes too, so an entity is giving the user to a human whom the account does not stand for.
       const [own, others] = [accountOf(ledger, person), accountOf(ledger, other)];
-      if (own && !standing.house && own.document !== to) unlink(ledger, own, { disowned: person.id });
+      if (own && !standing.house && own.document !== to)
+        unlink(ledger, own, { disowned: [...(own.disowned ?? []), person.id] });
       // Whoever held terminals under that document is this same human.
       for (const held of [...codesOf(ledger, other), ...ledger.stops.filter((stop) => stop.person === other?.id)])
         if (other) held.person = person.id;
