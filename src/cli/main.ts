@@ -15,7 +15,7 @@ const EXIT_USAGE = 2;
 const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
 
 // On a machine with much memory, V8 lets the heap reach four times what is in use before it collects.
-setFlagsFromString('--heap-growing-percent=35');
+setFlagsFromString('--heap-growing-percent=20');
 // New objects are collected in a few milliseconds. With helper threads, requests would also wait for those to get a core.
 setFlagsFromString('--no-parallel-scavenge');
 
