@@ -3,11 +3,11 @@ import { readFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Argument, Command, CommanderError } from 'commander';
 import { packagePath } from '../kernel/package-root.js';
-import { BadSetting, Refusal } from '../kernel/refusal.js';
+import { Refusal } from '../kernel/refusal.js';
 import { Tampered } from '../proof/log-check.js';
 import type { RosterKind } from '../roster/kinds.js';
 import type { VerifyOptions } from './audit-offline.js';
-import { CommandFailure, describeIssues, inform } from './output.js';
+import { describeIssues, inform, isExpected } from './output.js';
 
 const EXIT_REFUSED = 1;
 const EXIT_USAGE = 2;
@@ -171,10 +171,9 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   } else {
-    const expected = error instanceof CommandFailure || error instanceof BadSetting || error instanceof Refusal;
     if (error instanceof Refusal && error.issues.length > 0) inform(describeIssues(error.issues));
     else if (error instanceof Tampered) inform(`FAILED: ${error.message}`);
-    else inform(expected ? error.message : String((error as Error).stack));
+    else inform(isExpected(error) ? error.message : String((error as Error).stack));
     process.exitCode = EXIT_REFUSED;
   }
 }

@@ -1,7 +1,12 @@
-import type { Issue } from '../kernel/refusal.js';
+import { BadSetting, Refusal, type Issue } from '../kernel/refusal.js';
+import { Tampered } from '../proof/log-check.js';
 
 /** A refusal or a failed check: its message goes to standard error, and the exit code is 1. */
 export class CommandFailure extends Error {}
+
+/** Its message says all there is to say, so it is shown without a stack. */
+export const isExpected = (error: unknown): error is Error =>
+  [CommandFailure, BadSetting, Refusal, Tampered].some((kind) => error instanceof kind);
 
 export const print = (line: string): void => void process.stdout.write(`${line}\n`);
 

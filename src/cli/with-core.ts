@@ -3,6 +3,8 @@ import { commandActor, type Actor } from '../audit/actor.js';
 import type { Core } from '../core.js';
 import { openCore } from '../server/open-core.js';
 import { readSettings, type Settings } from '../server/settings.js';
+import { formats } from '../store/open.js';
+import { CommandFailure, isExpected } from './output.js';
 
 function systemUser(): string {
   try {
@@ -18,6 +20,16 @@ const DEFAULT_POOL_SIZE = 4;
 // Any other command on a mistyped folder would make an empty store there, and report on that.
 const CREATES_STORE = /^(init|apply|import)/;
 
+/** Each driver has its own errors for a lost database, so it is asked. An outage must not read as a failed check. */
+async function blame(core: Core, command: string, error: unknown): Promise<unknown> {
+  if (isExpected(error)) return error;
+  return core.store.get(formats, 'format').then(
+    () => error,
+    ({ message, code }: NodeJS.ErrnoException) =>
+      new CommandFailure(`${command} did not finish: the database stopped answering (${message || code})`),
+  );
+}
+
 /** Opens the store for one command. Its audit records name the command and the system user who ran it. */
 export async function withCore(
   command: string,
@@ -28,6 +40,8 @@ export async function withCore(
   try {
     const hasher = core.hasher.onEveryCore(Math.max(1, Number(process.env.UV_THREADPOOL_SIZE) || DEFAULT_POOL_SIZE));
     await work({ ...core, hasher }, commandActor(`${command} (${systemUser()})`));
+  } catch (error) {
+    throw await blame(core, command, error);
   } finally {
     await core.store.backend.close();
   }

@@ -3,6 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import pg from 'pg';
+import { verifyLive } from '../../dist/audit/verify-live.js';
+import { CommandFailure } from '../../dist/cli/output.js';
+import { withCore } from '../../dist/cli/with-core.js';
+import { readSettings } from '../../dist/server/settings.js';
 import { newRow, toRow } from '../../dist/store/collection.js';
 import { openBackend } from '../../dist/store/open.js';
 import { note } from '../audit/log.js';
@@ -188,5 +192,23 @@ onStore(postgres, 'opening a database', () => {
     expect(await refusal(withParameter(database.url, 'statement_timeout', '5s'))).to.include('milliseconds');
     await asOwner(database.url, (query) => query(`ALTER ROLE ${role} SET synchronous_commit = off`));
     expect(await refusal(limitedUrl)).to.include('synchronous_commit is off');
+  });
+});
+
+onStore(postgres, 'a command that fails', () => {
+  it('blames the database if that was lost meanwhile, and only then', async () => {
+    const database = await postgres.create();
+    const settings = readSettings({
+      CRCC_DATABASE_URL: database.url,
+      CRCC_MASTER_KEY: randomBytes(32).toString('base64'),
+      CRCC_DATA_DIR: scratchFolder(),
+    });
+    const bug = new TypeError('a fault of its own');
+    expect(await rejection(withCore('apply', () => Promise.reject(bug), settings))).to.equal(bug);
+
+    const lose = (core) => database.drop().then(() => verifyLive(core, []));
+    const error = await rejection(withCore('audit verify', lose, settings));
+    expect(error).to.be.instanceOf(CommandFailure);
+    expect(error.message).to.match(/^audit verify did not finish: the database stopped answering \(.+\)$/);
   });
 });
