@@ -40,6 +40,27 @@ export const silenceMessage = (core: Core, application: Application, lastCallAt:
   action: seeConnection(core, application),
 });
 
+export const WHY_STOPPED = text(
+  'Una conexión se detiene si una revisión de accesos vence sin decidir sobre ella, si la Cámara retira su autorización, si la entidad no está activa o si su plan de retiro no la incluye.',
+  'A connection stops if an access review falls due with no decision on it, if the Cámara withdraws its permission, if the entity is not active, or if its withdrawal plan leaves it out.',
+);
+
+export const stopMessage = (core: Core, application: Application): Message => ({
+  id: 'scim-stopped',
+  subject: text(
+    'La conexión del directorio de su entidad está detenida',
+    'Your entity’s directory connection is stopped',
+  ),
+  paragraphs: [
+    text(
+      `Las llamadas de la conexión «${application.name}» se están rechazando. Mientras siga así, quienes se retiren de ${application.entity} conservarán su acceso, a menos que usted los bloquee en la consola.`,
+      `The calls of the connection “${application.name}” are being refused. While that lasts, people who leave ${application.entity} will keep their access unless you block them in the console.`,
+    ),
+    WHY_STOPPED,
+  ],
+  action: seeConnection(core, application),
+});
+
 export const expiryMessage = (core: Core, application: Application, until: number): Message => ({
   id: 'scim-token-expiring',
   subject: text('Renueve el token del directorio de su entidad', 'Renew the token of your entity’s directory'),

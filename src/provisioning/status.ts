@@ -5,7 +5,7 @@ import { scopeOf } from '../directory/kit/authority.js';
 import { mailTo } from '../directory/model/notices.js';
 import { DAY, HOUR } from '../kernel/clock.js';
 import { notFound } from '../kernel/refusal.js';
-import { entityOf } from '../records/lookup.js';
+import { entityOf, today } from '../records/lookup.js';
 import { activeSystemAdministrators, administratorsOf } from '../records/people.js';
 import {
   applicationsWithScim,
@@ -16,7 +16,8 @@ import {
 } from '../records/scim.js';
 import type { Application } from '../rules/application.js';
 import { mayHaveDirectory, SCIM_SCOPE, type OwnConnection } from '../rules/scim.js';
-import { expiryMessage, silenceMessage } from './messages.js';
+import { entityBar } from '../rules/standing.js';
+import { expiryMessage, silenceMessage, stopMessage } from './messages.js';
 
 export const connectionStates = ['working', 'unused', 'silent', 'expiring', 'expired', 'stopped', 'closed'] as const;
 export type ConnectionState = (typeof connectionStates)[number];
@@ -27,13 +28,15 @@ export interface Connection {
   own?: OwnConnection;
   activity?: Activity;
   state: ConnectionState;
+  /** Leavers may keep their access, now or soon. Those of an entity that is out have none to keep. */
+  needsAttention: boolean;
   /** When its last bearer token ends, unless it has a secret that outlasts it. */
   expiresAt?: number;
 }
 
 const EXPIRY_WARNING = 30 * DAY;
 
-export const needsAttention = ({ state }: Connection): boolean => ['silent', 'expiring', 'expired'].includes(state);
+const TROUBLES: ConnectionState[] = ['silent', 'expiring', 'expired', 'stopped'];
 
 const isSilent = (core: Core, since: number | undefined): since is number =>
   since !== undefined && core.clock.now() - since >= core.policy.scim.silenceHours * HOUR;
@@ -69,7 +72,8 @@ async function describe(core: Core, application: Application): Promise<Connectio
     ['unused', activity?.lastCallAt === undefined],
   ];
   const [state = 'working'] = causes.find(([, applies]) => applies) ?? [];
-  return { application, entity: entity.id, own, activity, state, expiresAt };
+  const needsAttention = TROUBLES.includes(state) && !entityBar(entity, today(core));
+  return { application, entity: entity.id, own, activity, state, needsAttention, expiresAt };
 }
 
 async function connectionsOf(core: Core, entity?: string): Promise<Connection[]> {
@@ -86,24 +90,27 @@ export async function getConnection(core: Core, actor: Actor, entity: string, id
   return connection;
 }
 
-/** Mails the entity's administrators, or the Cámara if it has none: once for each silence, and once for each token. */
+/** Mails the entity's administrators, or the Cámara if it has none: once for each silence, stop and token. */
 export async function warnOfConnections(core: Core): Promise<void> {
-  for (const connection of (await connectionsOf(core)).filter(needsAttention)) {
-    const { application, entity, expiresAt } = connection;
+  for (const connection of await connectionsOf(core)) {
+    const { application, entity, state, needsAttention, expiresAt } = connection;
+    if (!needsAttention) continue;
     const own = await administratorsOf(core, entity);
     const told = own.length > 0 ? own : await activeSystemAdministrators(core);
     await core.store.change(scimActivity, application.id, async (activity = { id: application.id, errors: [] }) => {
       const { warned = {} } = activity;
       const since = quietSince({ ...connection, activity });
-      const silence = isSilent(core, since) ? since : warned.silence;
+      const stop = state === 'stopped' ? (since ?? 0) : warned.stop;
+      const silence = state !== 'stopped' && isSilent(core, since) ? since : warned.silence;
       const expiry = isExpiring(core, connection) ? expiresAt : warned.expiry;
       const messages = [
+        ...(stop !== warned.stop ? [stopMessage(core, application)] : []),
         ...(silence && silence !== warned.silence ? [silenceMessage(core, application, silence)] : []),
         ...(expiry && expiry !== warned.expiry ? [expiryMessage(core, application, expiry)] : []),
       ];
       if (messages.length === 0) return { result: undefined };
       const mails = await Promise.all(messages.map((message) => mailTo(core, told, message)));
-      return { save: { ...activity, warned: { silence, expiry } }, with: mails.flat(), result: undefined };
+      return { save: { ...activity, warned: { stop, silence, expiry } }, with: mails.flat(), result: undefined };
     });
   }
 }

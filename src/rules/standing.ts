@@ -9,7 +9,7 @@ import { rolePermissions, type Profile } from './roles.js';
 /** Why someone is out, whatever their key. */
 export type Bar = 'blocked' | 'cancelled' | 'entity_suspended' | 'entity_excluded' | 'outside_withdrawal_plan';
 
-function entityBar(entity: Entity, day: Day): Bar | undefined {
+export function entityBar(entity: Entity, day: Day): Bar | undefined {
   const status = statusOn(entity, day);
   if (status === 'S') return 'entity_suspended';
   return status === 'B' ? 'entity_excluded' : undefined;

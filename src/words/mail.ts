@@ -31,6 +31,7 @@ export const mailNames: Labels = {
   'scim-administrator-left': text('Aviso de Anexo 10 pendiente', 'Notice that an Anexo 10 is due'),
   'scim-email-waiting': text('Correo nuevo por aprobar', 'New address to approve'),
   'scim-silent': text('Aviso de directorio en silencio', 'Notice of a silent directory'),
+  'scim-stopped': text('Aviso de conexión del directorio detenida', 'Notice of a stopped directory connection'),
   'scim-token-expiring': text('Aviso de vencimiento del token del directorio', 'Notice of an expiring directory token'),
   'review-changed': text('Cambio del plazo de una revisión de accesos', 'New terms of an access review'),
   'review-closed': text('Cierre de una revisión de accesos', 'Closing of an access review'),

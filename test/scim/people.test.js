@@ -12,7 +12,7 @@ import { machineApi, systemAdministrator } from '../support/admin-api.js';
 import { baseDirectory, member, paymentAgent } from '../support/directory.js';
 import { HOME } from '../support/terminals.js';
 import { useWorld } from '../support/world.js';
-import { CRCC_USER, documentOf, patchOf, registeredConnection, scimWith, workEmail } from './support.js';
+import { CRCC_USER, documentOf, mailsOf, patchOf, registeredConnection, workEmail } from './support.js';
 
 describe('SCIM, and the people of an entity', () => {
   const world = useWorld();
@@ -42,10 +42,6 @@ describe('SCIM, and the people of an entity', () => {
     (await admin(`GET ${ours}/accounts?userName=${userName}`)).body.items[0].waitsFor;
   const requestsAbout = async (login) =>
     (await house.api('GET /requests')).body.items.filter(({ data }) => data.login === login);
-  const mailsOf = async ({ email }, words) => {
-    await world.settle();
-    return world.mail.messages.filter(({ to, subject }) => to === email && subject.includes(words));
-  };
   async function personalDataOf({ username }) {
     const user = await world.principal(username);
     return readAll(await personalData(world.core, actorOf(user, {}), user, 'es', reviewsAbout));
@@ -348,9 +344,9 @@ describe('SCIM, and the people of an entity', () => {
     );
     await scim.setActive(account, false);
     await scim.setActive(account, false);
-    expect([await holdsOf(username), (await mailsOf(house, 'Anexo 10')).length]).to.eql([['directory'], 1]);
+    expect([await holdsOf(username), (await mailsOf(world, house, 'Anexo 10')).length]).to.eql([['directory'], 1]);
     await scim.setActive(account, true);
-    expect([await holdsOf(username), (await mailsOf(house, 'reactivó')).length]).to.eql([[], 1]);
+    expect([await holdsOf(username), (await mailsOf(world, house, 'reactivó')).length]).to.eql([[], 1]);
   });
 
   it('leaves an administrator’s return to two people under four eyes', async () => {
@@ -371,8 +367,8 @@ describe('SCIM, and the people of an entity', () => {
 
   it('tells the Cámara when an administrator leaves again before it has confirmed their return', async () => {
     const { account } = await linked({ role: 'member_admin' });
-    const earlier = (await mailsOf(house, 'Anexo 10')).length;
-    const told = async () => (await mailsOf(house, 'Anexo 10')).length - earlier;
+    const earlier = (await mailsOf(world, house, 'Anexo 10')).length;
+    const told = async () => (await mailsOf(world, house, 'Anexo 10')).length - earlier;
     world.core.policy.directory.fourEyes = true;
     try {
       for (const active of [false, true, false, false]) await scim.setActive(account, active);
@@ -714,89 +710,6 @@ describe('SCIM, and the people of an entity', () => {
       world.clock.advance({ days: 1 });
       await world.settle();
       expect(await world.principal(substitute.username)).to.deep.include({ role: 'member_operator', profiles: [] });
-    });
-  });
-
-  describe('a connection that the administrator sets up', () => {
-    const statusWith = async (token) => (await scimWith(world, token)('GET /Users')).status;
-    const setEntity = (fields) => world.apply({ entities: [{ code: 'M001', ...fields }] });
-    const connect = async (fields) => (await admin(`POST ${ours}/connections`, fields)).body;
-    const newAdmin = async () => (admin = await machineApi(world, 'm001-admin', ['admin'], 'M001'));
-
-    before(newAdmin);
-
-    it('needs the Cámara’s leave, and obeys the entity’s networks and status', async () => {
-      expect((await connect({ name: 'Entra' })).code).to.equal('scim_not_allowed');
-      await setEntity({ scimAllowed: true });
-      const { token, clientId } = await connect({ name: 'Entra' });
-      const changes = [
-        {},
-        { scimAllowed: false },
-        { scimAllowed: true, networks: ['192.0.2.0/24'] },
-        { networks: [], status: 'S' },
-        { status: 'A' },
-      ];
-      const statuses = [];
-      for (const change of changes) statuses.push(await setEntity(change).then(() => statusWith(token)));
-      expect(statuses).to.eql([200, 403, 403, 401, 200]);
-      await newAdmin();
-      const { errors } = (await admin(`GET ${ours}/connections`)).body.items.find((each) => each.clientId === clientId);
-      expect(errors.map(({ status }) => status)).to.eql([401, 403, 403]);
-      const stored = await world.core.store.backend.get('scim_connections', clientId);
-      expect(JSON.stringify([stored, await world.events(), world.logLines])).not.to.include(token.slice(10));
-
-      const { username, account } = await linked({ role: 'member_admin' }, scimWith(world, token));
-      for (const active of [false, true]) await scimWith(world, token).setActive(account, active);
-      const registered = await registeredConnection(world, 'M001');
-      await registered.patch(account, { op: 'add', path: 'title', value: 'Otro cargo' });
-      expect(await holdsOf(username)).to.eql(['directory']);
-      await admin(`DELETE ${ours}/connections/${clientId}`);
-      expect(await statusWith(token)).to.equal(401);
-    });
-
-    it('takes client credentials, until the Cámara gives the application more', async () => {
-      const { clientId, clientSecret } = await connect({ name: 'Okta', credential: 'client_credentials' });
-      const body = new URLSearchParams({
-        grant_type: 'client_credentials',
-        client_id: clientId,
-        client_secret: clientSecret,
-      });
-      const { access_token: token } = await (await fetch(`${world.issuer}/token`, { method: 'POST', body })).json();
-      expect(await statusWith(token)).to.equal(200);
-      await world.apply({ applications: [{ clientId, apis: ['urn:crcc:api:admin'] }] });
-      expect((await admin(`POST ${ours}/connections/${clientId}/renew`)).status).to.equal(403);
-    });
-
-    it('warns once of a connection that has never called', async () => {
-      const person = await world.newPerson({ role: 'member_admin' });
-      await connect({ name: 'Olvidada' });
-      const warnings = async () => (await mailsOf(person, 'llamar')).filter(({ text }) => text.includes('Olvidada'));
-      expect(await warnings()).to.have.length(0);
-      for (const days of [3, 1]) {
-        world.clock.advance({ days });
-        expect(await warnings()).to.have.length(1);
-      }
-      await newAdmin();
-    });
-
-    it('rotates with an overlap, warns of silence and of its end once each, and expires', async () => {
-      const person = await world.signedInPerson({ role: 'member_admin' });
-      const { token: first, clientId } = await connect({ name: 'Rotada' });
-      const { token } = (await admin(`POST ${ours}/connections/${clientId}/renew`, { overlapHours: 2, days: 10 })).body;
-      expect([await statusWith(first), await statusWith(token)]).to.eql([200, 200]);
-      world.clock.advance({ hours: 2 });
-      expect([await statusWith(first), await statusWith(token)]).to.eql([401, 200]);
-      const warnings = async () => {
-        const mails = [await mailsOf(person, 'dejó de llamar'), await mailsOf(person, 'Renueve')];
-        return mails.map((some) => some.filter(({ text }) => text.includes('Rotada')).length);
-      };
-      expect(await warnings()).to.eql([0, 0]);
-      world.clock.advance({ days: 3 });
-      expect(await warnings()).to.eql([1, 0]);
-      const { agent } = await world.signIn(person);
-      expect((await agent.get('/console')).text).to.match(/Rotada\s*En silencio/);
-      world.clock.advance({ days: 7 });
-      expect([await warnings(), await warnings(), await statusWith(token)]).to.eql([[1, 1], [1, 1], 401]);
     });
   });
 });

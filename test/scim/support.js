@@ -8,6 +8,11 @@ export const patchOf = (...Operations) => ({ schemas: ['urn:ietf:params:scim:api
 export const documentOf = ({ documentType, documentNumber }) => ({ [CRCC_USER]: { documentType, documentNumber } });
 export const workEmail = (value) => ({ emails: [{ primary: true, type: 'work', value }] });
 
+export async function mailsOf(world, { email }, words) {
+  await world.settle();
+  return world.mail.messages.filter(({ to, subject }) => to === email && subject.includes(words));
+}
+
 let created = 0;
 
 /** Calls SCIM: `scim('GET /Users')` resolves to `{ status, headers, body }`. Its properties are a directory's usual calls. */

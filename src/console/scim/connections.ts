@@ -7,6 +7,7 @@ import {
   renewConnection,
   type WithCredential,
 } from '../../provisioning/connections.js';
+import { WHY_STOPPED } from '../../provisioning/messages.js';
 import { getConnection, type ConnectionState } from '../../provisioning/status.js';
 import { SCIM_BASE, SCIM_SCOPE } from '../../rules/scim.js';
 import { atInstant, type Section } from '../../web/content.js';
@@ -29,10 +30,7 @@ const advice: Partial<Record<ConnectionState, Text>> = {
     'El directorio no puede llamar hasta que renueve el token.',
     'The directory cannot call until you renew the token.',
   ),
-  stopped: text(
-    'La Cámara retiró la autorización, la entidad no está activa o una revisión de accesos está vencida.',
-    'The Cámara has withdrawn its permission, the entity is not active, or an access review is overdue.',
-  ),
+  stopped: WHY_STOPPED,
 };
 
 const credentialFields = (kind = 'token'): Field[] => [

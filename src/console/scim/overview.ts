@@ -4,7 +4,7 @@ import { notFound } from '../../kernel/refusal.js';
 import { text } from '../../kernel/text.js';
 import { listGroups } from '../../provisioning/groups.js';
 import { usersNotLinked, waitingAccounts } from '../../provisioning/inbox.js';
-import { listConnections, needsAttention } from '../../provisioning/status.js';
+import { listConnections } from '../../provisioning/status.js';
 import type { Entity } from '../../rules/entity.js';
 import { holderOf, type Principal } from '../../rules/principal.js';
 import { mayHaveDirectory } from '../../rules/scim.js';
@@ -57,7 +57,7 @@ const userTable = (codes: Principal[]): Table => ({
 export async function directorySections({ core, actor }: Visit): Promise<Section[]> {
   const isHouse = isClearingHouse(actor);
   const { first } = await waitingAccounts(core, actor, 5);
-  const troubled = (await listConnections(core, actor)).filter(needsAttention);
+  const troubled = (await listConnections(core, actor)).filter(({ needsAttention }) => needsAttention);
   return [
     {
       title: text('Conexiones del directorio por revisar', 'Directory connections to check'),
