@@ -14,8 +14,13 @@ export function countCall(core: Core, id: string): Promise<void> {
     const now = core.clock.now();
     const { calls, endsAt } =
       activity.window && activity.window.endsAt > now ? activity.window : { calls: 0, endsAt: now + MINUTE };
+    // A call that is let in ends a stop, even if the next one begins before the warnings are looked at.
+    const warned = activity.warned && { ...activity.warned, stop: undefined };
     if (calls < callsPerMinute)
-      return { save: { ...activity, lastCallAt: now, window: { calls: calls + 1, endsAt } }, result: undefined };
+      return {
+        save: { ...activity, warned, lastCallAt: now, window: { calls: calls + 1, endsAt } },
+        result: undefined,
+      };
     const refusal = text(
       `Una conexión puede hacer ${callsPerMinute} llamadas por minuto.`,
       `A connection may make ${callsPerMinute} calls a minute.`,

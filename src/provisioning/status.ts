@@ -94,21 +94,22 @@ export async function getConnection(core: Core, actor: Actor, entity: string, id
 export async function warnOfConnections(core: Core): Promise<void> {
   for (const connection of await connectionsOf(core)) {
     const { application, entity, state, needsAttention, expiresAt } = connection;
-    if (!needsAttention) continue;
+    const stop = state === 'stopped';
+    const hasResumed = !stop && connection.activity?.warned?.stop;
+    if (!needsAttention && !hasResumed) continue;
     const own = await administratorsOf(core, entity);
     const told = own.length > 0 ? own : await activeSystemAdministrators(core);
     await core.store.change(scimActivity, application.id, async (activity = { id: application.id, errors: [] }) => {
       const { warned = {} } = activity;
       const since = quietSince({ ...connection, activity });
-      const stop = state === 'stopped' ? (since ?? 0) : warned.stop;
-      const silence = state !== 'stopped' && isSilent(core, since) ? since : warned.silence;
-      const expiry = isExpiring(core, connection) ? expiresAt : warned.expiry;
+      const silence = needsAttention && !stop && isSilent(core, since) ? since : warned.silence;
+      const expiry = needsAttention && isExpiring(core, connection) ? expiresAt : warned.expiry;
       const messages = [
-        ...(stop !== warned.stop ? [stopMessage(core, application)] : []),
+        ...(stop && !warned.stop ? [stopMessage(core, application)] : []),
         ...(silence && silence !== warned.silence ? [silenceMessage(core, application, silence)] : []),
         ...(expiry && expiry !== warned.expiry ? [expiryMessage(core, application, expiry)] : []),
       ];
-      if (messages.length === 0) return { result: undefined };
+      if (messages.length === 0 && !hasResumed) return { result: undefined };
       const mails = await Promise.all(messages.map((message) => mailTo(core, told, message)));
       return { save: { ...activity, warned: { stop, silence, expiry } }, with: mails.flat(), result: undefined };
     });

@@ -84,8 +84,8 @@ export interface Activity {
   window?: { calls: number; endsAt: number };
   /** Newest first. */
   errors: FailedCall[];
-  /** What the administrators have been warned about: the last call before a stop or a silence, and a token's end. */
-  warned?: { stop?: number; silence?: number; expiry?: number };
+  /** What the administrators have been warned about: the present stop, the last call before a silence, and a token's end. */
+  warned?: { stop?: boolean; silence?: number; expiry?: number };
 }
 
 export const scimActivity: Collection<Activity> = { name: 'scim_activity' };

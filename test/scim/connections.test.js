@@ -123,4 +123,28 @@ describe('a SCIM connection that the administrator sets up', () => {
     const { agent } = await world.signIn(person);
     expect((await agent.get('/console')).text).to.match(/Frenada\s*Detenida/);
   });
+
+  it('counts stops, and not the calls or the renewals of a connection that is stopped', async () => {
+    await world.apply({ entities: [member('M072', { scimAllowed: true })] });
+    const allow = (scimAllowed) => world.apply({ entities: [{ code: 'M072', scimAllowed }] });
+    const person = await world.newPerson({ entity: 'M072', role: 'member_admin' });
+    const connections = '/entities/M072/scim/connections';
+    const byHouse = async (...call) => (await systemAdministrator(world)).api(...call);
+    const { clientId } = (await byHouse(`POST ${connections}`, { name: 'Quieta' })).body;
+    async function warningsAfter(time) {
+      world.clock.advance(time);
+      return (await mailsOf(world, person, 'está detenida')).length;
+    }
+
+    const counts = [];
+    for (const allowed of [false, true, false, true])
+      counts.push(await allow(allowed).then(() => warningsAfter({ hours: 1 })));
+    expect(counts).to.eql([1, 1, 2, 2]);
+
+    const dueOn = addDays(dayOf(world.clock.now()), 1);
+    await byHouse('POST /reviews', { entities: ['M072'], dueOn, overdue: 'hold' });
+    expect(await warningsAfter({ days: 2 })).to.equal(3);
+    const renewal = await byHouse(`POST ${connections}/${clientId}/renew`, { overlapHours: 0 });
+    expect([renewal.status, await warningsAfter({ hours: 1 })]).to.eql([200, 3]);
+  });
 });
