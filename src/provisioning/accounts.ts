@@ -6,7 +6,7 @@ import { isSame } from '../directory/kit/edit.js';
 import { disown, isRuledOut, knownMatchOf, mainCodeOf, makeRoomFor, withLink } from '../directory/scim/links.js';
 import { matchProfiles } from '../directory/scim/profiles.js';
 import { editableAccount, nameOf, newResource, removeResource, saveAccount } from '../directory/scim/records.js';
-import { matchHold } from '../directory/scim/stop.js';
+import { directoryHoldsOn, matchHold } from '../directory/scim/stop.js';
 import { conflict, notFound, Refusal } from '../kernel/refusal.js';
 import { text } from '../kernel/text.js';
 import { isUser, liveCodesOf, personOf } from '../records/people.js';
@@ -77,12 +77,20 @@ export async function carryOver(
   return saveAccount(core, actor, await matchProfiles(core, actor, await matchDetails(core, actor, same, account)));
 }
 
-/** Only on news: a mere edit to someone's second account must not undo the deactivation of their first. */
-async function succeedEarlier(core: Core, actor: Actor, before: Account | undefined, account: Account): Promise<void> {
-  const isNews = !before?.active || !isSameDocument(before.document, account.document);
-  if (!isNews || account.person) return;
-  const match = await mainCodeOf(core, (await knownMatchOf(core, account))?.id);
-  if (match && !isRuledOut(account, match.person)) await makeRoomFor(core, actor, account, match);
+/** Only news brings a leaver back: a mere edit to their second account must not undo the deactivation of their first. */
+async function linkOrSucceed(
+  core: Core,
+  actor: Actor,
+  before: Account | undefined,
+  account: Account,
+): Promise<Account> {
+  const match = account.person ? undefined : await mainCodeOf(core, (await knownMatchOf(core, account))?.id);
+  if (match && !isRuledOut(account, match.person)) {
+    const isNews = !before?.active || !isSameDocument(before.document, account.document);
+    if (isNews) await makeRoomFor(core, actor, account, match);
+    else if (account.active && (await directoryHoldsOn(core, match.person)).length > 0) return account;
+  }
+  return withLink(core, account);
 }
 
 const marksOf = ({ stoppedAs, givenName, familyName, externalId }: Account): Marks => ({
@@ -110,8 +118,7 @@ async function isReusedForAnother(core: Core, before: Account, after: AccountCla
 
 async function take(core: Core, actor: Actor, before: Account | undefined, claimed: Account): Promise<Account> {
   await assertUserNameFree(core, claimed);
-  await succeedEarlier(core, actor, before, claimed);
-  const account = await withLink(core, claimed);
+  const account = await linkOrSucceed(core, actor, before, claimed);
   const { active, document } = account;
   if (document && !isSameDocument(before?.document, document)) {
     if (active) await assertDocumentFits(core, before, account);

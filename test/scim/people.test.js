@@ -656,6 +656,19 @@ describe('SCIM, and the people of an entity', () => {
       });
     }
 
+    it('keeps a leaver out when their first account is gone, and a second one is merely edited', async () => {
+      const leaver = await world.newPerson();
+      const first = await scim.user({ ...documentOf(leaver), name: { givenName: 'Juan', familyName: 'Pérez' } });
+      const second = await scim.user({ ...documentOf(leaver), active: false });
+      await scim.setActive(second, true);
+      await passOn(first, AS_MARIA);
+      await scim.setActive(second, true);
+      await scim.patch(second, { op: 'add', path: 'title', value: 'Otro cargo' });
+      expect([await loginOf(second), await holdsOf(leaver.username)]).to.eql([undefined, ['directory']]);
+      for (const active of [false, true]) await scim.setActive(second, active);
+      expect([await loginOf(second), await holdsOf(leaver.username)]).to.eql([leaver.username, []]);
+    });
+
     it('stops an administrator who left when the entity frees their address, but not by a link made by hand', async () => {
       const leaver = await world.newPerson({ role: 'member_admin' });
       const colleague = await world.newPerson({ ...MARIA, email: leaver.email });
