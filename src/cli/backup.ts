@@ -8,7 +8,7 @@ import { loadMasterKey } from '../server/master-key.js';
 import { loadCatalog } from '../server/open-core.js';
 import { readSettings } from '../server/settings.js';
 import { CommandFailure, inform, print } from './output.js';
-import { withCore } from './with-core.js';
+import { blame, withCore } from './with-core.js';
 
 export async function backup(file: string): Promise<void> {
   if (existsSync(file)) throw new CommandFailure(`${file} already exists; a backup replaces nothing`);
@@ -30,7 +30,8 @@ export async function restore(file: string): Promise<void> {
     (error: unknown) => {
       const { path, code } = error as NodeJS.ErrnoException;
       if (path === file) throw new CommandFailure(`${file} could not be read (${code})`);
-      throw error instanceof BadBackup ? new CommandFailure(`${file} was refused: ${error.message}`) : error;
+      if (error instanceof BadBackup) throw new CommandFailure(`${file} was refused: ${error.message}`);
+      return blame('restore', error);
     },
   );
   await withCore(

@@ -46,6 +46,9 @@ export class DuplicateKey extends Error {
   }
 }
 
+/** The connection broke, or none could be made. It has no `code`, so it is not taken for the error of a file or a pipe. */
+export class ConnectionLost extends Error {}
+
 /** The database holds no store, and the caller asked not to create one. */
 export class NoStore extends Error {}
 

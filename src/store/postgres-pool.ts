@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { ConnectionLost } from './backend.js';
 
 /** With a `name`, a statement is prepared once for each connection, where the connection allows that. */
 export type Query = <Result extends object>(statement: {
@@ -21,6 +22,15 @@ export const isDuplicate = (error: unknown): boolean => error instanceof pg.Data
 /** A duplicate, a deadlock, or a value that does not fit: nothing was stored, and only one of the writes may be at fault. */
 export const isRefusedWhole = (error: unknown): boolean =>
   error instanceof pg.DatabaseError && /^(22|23|40P01|54)/.test(error.code ?? '');
+
+/** The driver's plain errors are the socket's. Of the server's, these say that it is going down or is not up yet. */
+function markIfLost(error: NodeJS.ErrnoException): never {
+  const isLost = error instanceof pg.DatabaseError ? /^(08|57P)/.test(error.code ?? '') : !(error instanceof TypeError);
+  throw isLost ? new ConnectionLost(error.message || error.code, { cause: error }) : error;
+}
+
+const ask = async <Result extends object>(client: pg.PoolClient, statement: string | pg.QueryConfig) =>
+  (await client.query<Result>(statement).catch(markIfLost)).rows;
 
 // Every statement looks rows up by key, so one plan suits all values, and must outlast the growth of a small table.
 const PLANNING = [
@@ -74,11 +84,14 @@ export class PostgresPool {
 
   /** The rows of one query, a few at a time, at whatever pace the caller takes them. */
   async *stream<Result extends object>(text: string): AsyncGenerator<Result[]> {
-    const client = await this.#pool.connect();
+    const client = await this.#pool.connect().catch(markIfLost);
     try {
-      await client.query(`BEGIN READ ONLY; SET LOCAL statement_timeout = ${this.#timeout};
-        SET LOCAL idle_in_transaction_session_timeout = 0; DECLARE everything CURSOR FOR ${text}`);
-      for (let rows; (rows = (await client.query<Result>('FETCH 500 FROM everything')).rows).length > 0;) yield rows;
+      await ask(
+        client,
+        `BEGIN READ ONLY; SET LOCAL statement_timeout = ${this.#timeout};
+        SET LOCAL idle_in_transaction_session_timeout = 0; DECLARE everything CURSOR FOR ${text}`,
+      );
+      for (let rows; (rows = await ask<Result>(client, 'FETCH 500 FROM everything')).length > 0;) yield rows;
     } finally {
       client.release(true);
     }
@@ -103,26 +116,23 @@ export class PostgresPool {
   async #isDirect(client: pg.PoolClient): Promise<boolean> {
     let direct = this.#direct.get(client);
     if (direct === undefined) {
-      const { rows } = await client.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
+      const rows = await ask<{ pid: number }>(client, 'SELECT pg_backend_pid() AS pid');
       direct = rows[0]?.pid === (client as { processID?: number }).processID;
-      if (direct) await client.query(this.#limits('SESSION'));
+      if (direct) await ask(client, this.#limits('SESSION'));
       this.#direct.set(client, direct);
     }
     return direct;
   }
 
   async #lend<Result>(severalStatements: boolean, work: (query: Query) => Promise<Result>): Promise<Result> {
-    const client = await this.#pool.connect();
+    const client = await this.#pool.connect().catch(markIfLost);
     let [inTransaction, reusable] = [false, false];
     try {
       const direct = await this.#isDirect(client);
       inTransaction = severalStatements || !direct;
-      if (inTransaction) await client.query(direct ? 'BEGIN' : `BEGIN; ${this.#limits('LOCAL')}`);
-      const result = await work(
-        async ({ name, ...statement }) =>
-          (await client.query({ ...statement, ...(direct && { name }) })).rows as never[],
-      );
-      if (inTransaction) await client.query(result === false ? 'ROLLBACK' : 'COMMIT');
+      if (inTransaction) await ask(client, direct ? 'BEGIN' : `BEGIN; ${this.#limits('LOCAL')}`);
+      const result = await work(({ name, ...statement }) => ask(client, { ...statement, ...(direct && { name }) }));
+      if (inTransaction) await ask(client, result === false ? 'ROLLBACK' : 'COMMIT');
       reusable = true;
       return result;
     } catch (error) {

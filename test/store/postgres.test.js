@@ -211,4 +211,38 @@ onStore(postgres, 'a command that fails', () => {
     expect(error).to.be.instanceOf(CommandFailure);
     expect(error.message).to.match(/^audit verify did not finish: the database stopped answering \(.+\)$/);
   });
+
+  // Each waits at the lock while its connections are ended, as in a restart. The database answers again at once.
+  it('says so though the database is back, while the store opens or a backup is restored', async () => {
+    const { url, drop } = await postgres.create();
+    const env = {
+      CRCC_DATABASE_URL: url,
+      CRCC_MASTER_KEY: randomBytes(32).toString('base64'),
+      CRCC_DATA_DIR: scratchFolder(),
+    };
+    const file = join(scratchFolder(), 'backup');
+    const cutOff = (start) =>
+      asOwner(url, async (sql) => {
+        await sql('BEGIN; LOCK TABLE records');
+        const running = start();
+        const waiting = `FROM pg_locks WHERE relation = 'records'::regclass AND NOT granted
+          AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`;
+        while ((await sql(`SELECT pg_terminate_backend(pid) ${waiting}`)).length === 0);
+        await sql('ROLLBACK');
+        return running;
+      });
+    const said = (command) => new RegExp(`^${command} did not finish: the database stopped answering \\(.+\\)\\n?$`);
+    try {
+      const verify = (core) => cutOff(() => rejection(verifyLive(core, []))).then((error) => Promise.reject(error));
+      expect((await rejection(withCore('apply', verify, readSettings(env)))).message).to.match(said('apply'));
+      await run(['backup', file], env);
+      for (const command of ['backup', 'restore']) {
+        const { code, stderr } = await cutOff(() => run([command, command === 'restore' ? file : `${file}2`], env));
+        expect(stderr).to.match(said(command));
+        expect(code).to.equal(1);
+      }
+    } finally {
+      await drop();
+    }
+  });
 });
