@@ -66,6 +66,8 @@ export class PostgresPool {
       connectionString,
       types,
       keepAlive: true,
+      // A server that froze never answers a goodbye, and a command that is done must still end.
+      allowExitOnIdle: true,
       fallback_application_name: 'crcc-idp',
       connectionTimeoutMillis: Math.max(timeout, STATEMENT_TIMEOUT) + GRACE,
       query_timeout: timeout && timeout + GRACE,

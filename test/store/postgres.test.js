@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import pg from 'pg';
@@ -244,5 +246,31 @@ onStore(postgres, 'a command that fails', () => {
     } finally {
       await drop();
     }
+  });
+});
+
+onStore(postgres, 'a command that is done', () => {
+  it('ends though the database never closes its side, as when it is frozen', async () => {
+    const { url, drop } = await postgres.create();
+    const { hostname, port } = new URL(url);
+    const sockets = [];
+    const relay = createServer({ allowHalfOpen: true }, (client) => {
+      const server = connect(Number(port || 5432), hostname);
+      sockets.push(...[client, server].map((socket) => socket.on('error', () => {})));
+      client.pipe(server).pipe(client, { end: false });
+    });
+    await once(relay.listen(0, '127.0.0.1'), 'listening');
+    const [folder, host] = [scratchFolder(), `127.0.0.1:${relay.address().port}`];
+    writeFileSync(join(folder, 'empty.json'), '{}');
+    const env = {
+      CRCC_DATABASE_URL: changed(url, (copy) => (copy.host = host)),
+      CRCC_MASTER_KEY: randomBytes(32).toString('base64'),
+      CRCC_DATA_DIR: folder,
+    };
+    const { code } = await run(['apply', join(folder, 'empty.json')], env, { timeout: 30_000 });
+    for (const socket of sockets) socket.destroy();
+    relay.close();
+    await drop();
+    expect(code).to.equal(0);
   });
 });
