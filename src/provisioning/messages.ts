@@ -1,5 +1,5 @@
 import type { Core } from '../core.js';
-import { text } from '../kernel/text.js';
+import { text, type Text } from '../kernel/text.js';
 import type { Message } from '../mail/message.js';
 import type { Application } from '../rules/application.js';
 import { dayOf, formatDay } from '../rules/calendar.js';
@@ -40,12 +40,37 @@ export const silenceMessage = (core: Core, application: Application, lastCallAt:
   action: seeConnection(core, application),
 });
 
-export const WHY_STOPPED = text(
-  'Una conexión se detiene si una revisión de accesos vence sin decidir sobre ella, si la Cámara retira su autorización, si la entidad no está activa o si su plan de retiro no la incluye.',
-  'A connection stops if an access review falls due with no decision on it, if the Cámara withdraws its permission, if the entity is not active, or if its withdrawal plan leaves it out.',
-);
+const stopCauses = {
+  entity: text('La entidad está suspendida o excluida.', 'The entity is suspended or excluded.'),
+  permission: text(
+    'La Cámara retiró la autorización para conectar el directorio.',
+    'The Cámara has withdrawn its permission to connect the directory.',
+  ),
+  review: text(
+    'Una revisión de accesos venció sin una decisión sobre esta conexión.',
+    'An access review fell due with no decision on this connection.',
+  ),
+  plan: text(
+    'El plan de retiro de la entidad no incluye esta conexión.',
+    'The entity’s withdrawal plan leaves this connection out.',
+  ),
+  segment: text(
+    'La entidad no está activa en el segmento de esta conexión.',
+    'The entity is not active in this connection’s segment.',
+  ),
+};
+export type StopCause = keyof typeof stopCauses;
 
-export const stopMessage = (core: Core, application: Application): Message => ({
+export function describeStop(cause: StopCause): Text {
+  const { es, en } = stopCauses[cause];
+  if (cause === 'entity') return text(es, en);
+  return text(
+    `${es} Mientras siga así, quienes se retiren conservarán su acceso, a menos que se les bloquee en la consola.`,
+    `${en} While that lasts, people who leave will keep their access unless they are blocked in the console.`,
+  );
+}
+
+export const stopMessage = (core: Core, application: Application, cause: StopCause): Message => ({
   id: 'scim-stopped',
   subject: text(
     'La conexión del directorio de su entidad está detenida',
@@ -53,10 +78,10 @@ export const stopMessage = (core: Core, application: Application): Message => ({
   ),
   paragraphs: [
     text(
-      `Las llamadas de la conexión «${application.name}» se están rechazando. Mientras siga así, quienes se retiren de ${application.entity} conservarán su acceso, a menos que usted los bloquee en la consola.`,
-      `The calls of the connection “${application.name}” are being refused. While that lasts, people who leave ${application.entity} will keep their access unless you block them in the console.`,
+      `Se están rechazando las llamadas de la conexión «${application.name}», de ${application.entity}.`,
+      `The calls of the connection “${application.name}”, of ${application.entity}, are being refused.`,
     ),
-    WHY_STOPPED,
+    describeStop(cause),
   ],
   action: seeConnection(core, application),
 });

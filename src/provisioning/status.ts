@@ -15,9 +15,10 @@ import {
   type Activity,
 } from '../records/scim.js';
 import type { Application } from '../rules/application.js';
+import type { Entity } from '../rules/entity.js';
 import { mayHaveDirectory, SCIM_SCOPE, type OwnConnection } from '../rules/scim.js';
 import { entityBar } from '../rules/standing.js';
-import { expiryMessage, silenceMessage, stopMessage } from './messages.js';
+import { expiryMessage, silenceMessage, stopMessage, type StopCause } from './messages.js';
 
 export const connectionStates = ['working', 'unused', 'silent', 'expiring', 'expired', 'stopped', 'closed'] as const;
 export type ConnectionState = (typeof connectionStates)[number];
@@ -28,6 +29,7 @@ export interface Connection {
   own?: OwnConnection;
   activity?: Activity;
   state: ConnectionState;
+  stoppedBy?: StopCause;
   /** Leavers may keep their access, now or soon. Those of an entity that is out have none to keep. */
   needsAttention: boolean;
   /** When its last bearer token ends, unless it has a secret that outlasts it. */
@@ -51,6 +53,14 @@ function isExpiring(core: Core, { own, expiresAt }: Pick<Connection, 'own' | 'ex
   return expiresAt !== undefined && expiresAt - core.clock.now() <= Math.min(EXPIRY_WARNING, life / 2);
 }
 
+async function stopCauseOf(core: Core, application: Application, entity: Entity): Promise<StopCause | undefined> {
+  if (entityBar(entity, today(core))) return 'entity';
+  if (!(await isAllowedConnection(core, application, entity))) return 'permission';
+  const { denial } = await authorizeMachine(core, application);
+  if (denial === 'blocked') return 'review';
+  return denial && (denial === 'outside_withdrawal_plan' ? 'plan' : 'segment');
+}
+
 async function describe(core: Core, application: Application): Promise<Connection | undefined> {
   const { id, secrets, apis } = application;
   const entity = await entityOf(core, { entity: application.entity ?? '' });
@@ -59,21 +69,18 @@ async function describe(core: Core, application: Application): Promise<Connectio
   if (!mayHaveDirectory(entity) || !(activity ?? apis.some(({ scopes }) => scopes?.includes(SCIM_SCOPE))))
     return undefined;
   const expiresAt = secrets.some(({ until }) => until === undefined) ? undefined : own?.tokens.at(-1)?.until;
+  const stoppedBy = application.disabled ? undefined : await stopCauseOf(core, application, entity);
   const causes: [ConnectionState, boolean][] = [
     ['closed', application.disabled],
-    [
-      'stopped',
-      !(await isAllowedConnection(core, application, entity)) ||
-        (await authorizeMachine(core, application)).denial !== undefined,
-    ],
+    ['stopped', stoppedBy !== undefined],
     ['expired', (expiresAt ?? Infinity) <= core.clock.now()],
     ['silent', isSilent(core, quietSince({ application, own, activity }))],
     ['expiring', isExpiring(core, { own, expiresAt })],
     ['unused', activity?.lastCallAt === undefined],
   ];
   const [state = 'working'] = causes.find(([, applies]) => applies) ?? [];
-  const needsAttention = TROUBLES.includes(state) && !entityBar(entity, today(core));
-  return { application, entity: entity.id, own, activity, state, needsAttention, expiresAt };
+  const needsAttention = TROUBLES.includes(state) && stoppedBy !== 'entity';
+  return { application, entity: entity.id, own, activity, state, stoppedBy, needsAttention, expiresAt };
 }
 
 async function connectionsOf(core: Core, entity?: string): Promise<Connection[]> {
@@ -93,8 +100,8 @@ export async function getConnection(core: Core, actor: Actor, entity: string, id
 /** Mails the entity's administrators, or the Cámara if it has none: once for each silence, stop and token. */
 export async function warnOfConnections(core: Core): Promise<void> {
   for (const connection of await connectionsOf(core)) {
-    const { application, entity, state, needsAttention, expiresAt } = connection;
-    const stop = state === 'stopped';
+    const { application, entity, stoppedBy, needsAttention, expiresAt } = connection;
+    const stop = stoppedBy !== undefined;
     const hasResumed = !stop && connection.activity?.warned?.stop;
     if (!needsAttention && !hasResumed) continue;
     const own = await administratorsOf(core, entity);
@@ -105,7 +112,7 @@ export async function warnOfConnections(core: Core): Promise<void> {
       const silence = needsAttention && !stop && isSilent(core, since) ? since : warned.silence;
       const expiry = needsAttention && isExpiring(core, connection) ? expiresAt : warned.expiry;
       const messages = [
-        ...(stop && !warned.stop ? [stopMessage(core, application)] : []),
+        ...(stop && !warned.stop ? [stopMessage(core, application, stoppedBy)] : []),
         ...(silence && silence !== warned.silence ? [silenceMessage(core, application, silence)] : []),
         ...(expiry && expiry !== warned.expiry ? [expiryMessage(core, application, expiry)] : []),
       ];

@@ -98,7 +98,7 @@ describe('a SCIM connection that the administrator sets up', () => {
     const change = (fields) => world.apply({ entities: [{ code: 'M071', ...fields }] });
     const person = await world.signedInPerson({ entity: 'M071', role: 'member_admin' });
     const own = await machineApi(world, 'm071-admin', ['admin'], 'M071');
-    const { token } = (await own('POST /entities/M071/scim/connections', { name: 'Frenada' })).body;
+    const { token, clientId } = (await own('POST /entities/M071/scim/connections', { name: 'Frenada' })).body;
     async function after(time) {
       world.clock.advance(time);
       const mails = [await mailsOf(world, person, 'está detenida'), await mailsOf(world, person, 'dejó de llamar')];
@@ -114,12 +114,18 @@ describe('a SCIM connection that the administrator sets up', () => {
       [403, 1, 0],
       [403, 1, 0],
     ]);
+    const { text: page } = await (await world.signIn(person)).agent.get(`/console/scim/M071/connections/${clientId}`);
+    expect(page).to.include('La Cámara retiró la autorización').and.include('conservarán su acceso');
+    expect(page).to.include('Cerrar la conexión').and.not.include('Renovar');
     await change({ scimAllowed: true });
     expect(await statusWith(token)).to.equal(200);
 
     const { api } = await systemAdministrator(world);
     await api('POST /reviews', { entities: ['M071'], dueOn: addDays(dayOf(world.clock.now()), 1), overdue: 'hold' });
     expect(await after({ days: 2 })).to.eql([401, 2, 0]);
+    const [withdrawn, overdue] = await mailsOf(world, person, 'está detenida');
+    expect(withdrawn.text).to.include('La Cámara retiró la autorización');
+    expect(overdue.text).to.include('Una revisión de accesos venció');
     const { agent } = await world.signIn(person);
     expect((await agent.get('/console')).text).to.match(/Frenada\s*Detenida/);
   });

@@ -7,7 +7,7 @@ import {
   renewConnection,
   type WithCredential,
 } from '../../provisioning/connections.js';
-import { WHY_STOPPED } from '../../provisioning/messages.js';
+import { describeStop } from '../../provisioning/messages.js';
 import { getConnection, type ConnectionState } from '../../provisioning/status.js';
 import { SCIM_BASE, SCIM_SCOPE } from '../../rules/scim.js';
 import { atInstant, type Section } from '../../web/content.js';
@@ -30,7 +30,6 @@ const advice: Partial<Record<ConnectionState, Text>> = {
     'El directorio no puede llamar hasta que renueve el token.',
     'The directory cannot call until you renew the token.',
   ),
-  stopped: WHY_STOPPED,
 };
 
 const credentialFields = (kind = 'token'): Field[] => [
@@ -84,10 +83,11 @@ export const connectionRoutes = [
 
   page('/scim/:code/connections/:id', async (visit) => {
     const connection = await connectionIn(visit);
-    const { application, entity, activity, expiresAt, state } = connection;
+    const { application, entity, activity, expiresAt, state, stoppedBy } = connection;
     const { issuer } = visit.core;
-    const { networks } = await getEntity(visit.core, visit.actor, entity);
+    const { networks, scimAllowed } = await getEntity(visit.core, visit.actor, entity);
     const to = (path: string, label: Text) => linkTo(`/scim/${entity}/connections/${application.id}/${path}`, label);
+    const renewal = scimAllowed ? [to('renew', RENEW)] : [];
     const ofClient: Section['facts'] = [
       [text('Dirección del token', 'Token address'), { code: `${issuer}/token` }],
       [text('Identificador de cliente', 'Client id'), { code: application.id }],
@@ -116,9 +116,9 @@ export const connectionRoutes = [
         ? undefined
         : text('Aplicación que administra la Cámara', 'An application that the Cámara manages'),
       back: linkToDirectory(entity),
-      actions: isSelfService(connection) && state !== 'closed' ? [to('renew', RENEW), danger(to('close', CLOSE))] : [],
+      actions: isSelfService(connection) && state !== 'closed' ? [...renewal, danger(to('close', CLOSE))] : [],
       sections: [
-        { note: advice[state], facts },
+        { note: stoppedBy ? describeStop(stoppedBy) : advice[state], facts },
         {
           title: text('Errores recientes', 'Recent errors'),
           ...(errors.rows.length > 0
