@@ -4,7 +4,7 @@ import { keepKey, keepSecret, secretOwner } from '../roster/kept-keys.js';
 import { terminalLogin } from '../rules/terminal.js';
 import { readDirectoryFile } from './directory-file.js';
 import { changesAsJson, printResult, progressPrinter, refusal } from './file-output.js';
-import { collectSooner } from './input-file.js';
+import { keepHeapCompact } from './input-file.js';
 import { CommandFailure, inform } from './output.js';
 import { withCore } from './with-core.js';
 
@@ -26,7 +26,7 @@ function asJson(report: Report, secrets: Map<string, string>): object {
 }
 
 export async function apply(file: string, { dryRun = false, json = false }): Promise<void> {
-  collectSooner();
+  keepHeapCompact();
   const { content, notices, describe } = readDirectoryFile(file);
   await withCore('apply', async (core, actor) => {
     const options = { dryRun, onProgress: progressPrinter('items'), keep: { key: keepKey, secret: keepSecret } };

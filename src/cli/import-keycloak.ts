@@ -5,7 +5,7 @@ import { importRealm, type KeycloakReport } from '../keycloak/import.js';
 import { BadExport, readRealm, type ExportFile, type Realm } from '../keycloak/realm.js';
 import { deliverKeys, keepSecret, secretOwner, type AssignedKey } from '../roster/kept-keys.js';
 import { printInFull } from './file-output.js';
-import { readLimitedFile } from './input-file.js';
+import { keepHeapCompact, readLimitedFile } from './input-file.js';
 import { CommandFailure, describeIssues, inform, print } from './output.js';
 import { withCore } from './with-core.js';
 
@@ -74,6 +74,7 @@ function summaryOf({ users, applications, notCarriedOver }: KeycloakReport, dryR
 }
 
 export async function importKeycloak(paths: string[], options: { dryRun?: boolean; json?: boolean; realm?: string }) {
+  keepHeapCompact();
   const { dryRun = false, json = false } = options;
   const realm = read(paths, options.realm);
   await withCore('import keycloak', async (core, actor) => {

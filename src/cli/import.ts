@@ -3,7 +3,7 @@ import { importRoster, type ImportResult } from '../roster/import.js';
 import type { RosterKind } from '../roster/kinds.js';
 import type { Problem } from '../roster/problems.js';
 import { changesAsJson, printResult, progressPrinter, refusal } from './file-output.js';
-import { collectSooner, readLimitedFile } from './input-file.js';
+import { keepHeapCompact, readLimitedFile } from './input-file.js';
 import { describeIssues, inform } from './output.js';
 import { withCore } from './with-core.js';
 
@@ -22,7 +22,7 @@ function describe(file: string, problems: Problem[]): string {
 }
 
 export async function importFile(kind: RosterKind, file: string, { dryRun = false, json = false }): Promise<void> {
-  collectSooner();
+  keepHeapCompact();
   const bytes = readLimitedFile(file);
   await withCore('import', async (core, actor) => {
     const result = await importRoster(core, actor, kind, bytes, { dryRun, onProgress: progressPrinter('rows') }).catch(

@@ -14,8 +14,8 @@ function reading(file: string, read: () => Buffer): Buffer {
 
 export const readInputFile = (file: string): Buffer => reading(file, () => readFileSync(file));
 
-/** V8 lets the heap grow to four times what is in use before it collects, which a long file cannot afford. */
-export const collectSooner = (): void => setFlagsFromString('--heap-growing-percent=25');
+/** On some runs V8 takes a long file's passing objects for lasting ones, and the gaps that they leave add a third to its memory. */
+export const keepHeapCompact = (): void => setFlagsFromString('--no-allocation-site-pretenuring');
 
 /** Stops at the limit, also on a pipe, whose size is not known beforehand. */
 export function readLimitedFile(file: string): Buffer {
